@@ -1,0 +1,1 @@
+"""pcgweb: a heart-sound screener."""

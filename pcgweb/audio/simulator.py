@@ -1,0 +1,110 @@
+"""A seeded heart-sound simulator whose truth is known, for examples and tests."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcgweb.recording import Recording, Segment, State
+
+MurmurShape = Literal["early_systolic", "mid_systolic", "holosystolic", "diastolic"]
+_Wave = NDArray[np.float64]
+
+_RATE_HZ = 4000
+# Where each murmur lies, as shares of the quiet phase that holds it, and the share spent fading in and out.
+_MURMUR_SPANS = {
+    "early_systolic": (-0.1, 0.6, 0.5),
+    "mid_systolic": (0.05, 0.95, 1.0),
+    "holosystolic": (-0.15, 1.15, 0.3),
+    "diastolic": (-0.05, 0.75, 0.5),
+}
+
+
+@dataclass(frozen=True)
+class Simulation:
+    recording: Recording
+    segments: tuple[Segment, ...]
+
+
+def simulate(
+    *,
+    seed: int,
+    duration_s: float = 15.0,
+    rate_hz: int = 4000,
+    heart_rate_bpm: float = 72.0,
+    murmur: MurmurShape | None = None,
+    murmur_level: float = 0.15,
+    noise_level: float = 0.01,
+    irregularity: float = 0.02,
+) -> Simulation:
+    """A heart, peaking at half of full scale.
+
+    The levels are RMS values relative to the peak of S1. `irregularity` is the standard deviation of the
+    beat length relative to its mean: about 0.2 in atrial fibrillation.
+    """
+    rng = np.random.default_rng(seed)
+    time = np.arange(round(duration_s * _RATE_HZ)) / _RATE_HZ
+    segments = _cycles(rng, duration_s, 60 / heart_rate_bpm, irregularity)
+    voices = {State.S1: _Voice.drawn(rng, 40, 65, 1.0), State.S2: _Voice.drawn(rng, 60, 90, 0.75)}
+    turbulence = murmur_level * _band_noise(rng, len(time), rng.uniform(70, 110), rng.uniform(200, 320))
+    wave = noise_level * (_band_noise(rng, len(time), 15, 60) + 0.1 * rng.standard_normal(len(time)))
+    for segment in segments:
+        length_s = segment.end_s - segment.start_s
+        near = slice(*np.searchsorted(time, [segment.start_s - length_s, segment.end_s + length_s]))
+        phase = (time[near] - segment.start_s) / length_s
+        if segment.state in voices:
+            wave[near] += voices[segment.state].sound(rng, phase, length_s)
+        elif murmur and (segment.state is State.DIASTOLE) == (murmur == "diastolic"):
+            wave[near] += turbulence[near] * _swell(phase, *_MURMUR_SPANS[murmur])
+    wave *= 0.5 / np.abs(wave).max(initial=1e-9)
+    inside = tuple(s for s in segments if s.start_s >= 0 and s.end_s <= duration_s)
+    return Simulation(Recording(wave, _RATE_HZ).resampled(rate_hz), inside)
+
+
+def _cycles(rng: np.random.Generator, duration_s: float, beat_s: float, irregularity: float) -> list[Segment]:
+    # Systole shortens far less than diastole as the rate rises.
+    systole_s = min(0.34 * beat_s**0.55, 0.5 * beat_s)
+    s1_s, s2_s = min(0.12, 0.47 * systole_s), min(0.095, 0.42 * systole_s)
+    segments, start_s = [], -rng.uniform(0.55, 0.9) * beat_s
+    while start_s < duration_s:
+        length_s = max(beat_s * (1 + irregularity * rng.standard_normal()), systole_s + s2_s + 0.05)
+        edges = start_s + np.array([0, s1_s, systole_s, systole_s + s2_s, length_s])
+        segments += [Segment(start_s=edges[i], end_s=edges[i + 1], state=s) for i, s in enumerate(State)]
+        start_s += length_s
+    return segments
+
+
+@dataclass(frozen=True)
+class _Voice:
+    """A valve sound: a few modes of the chest wall, of which the higher are weaker and shorter."""
+
+    modes_hz: _Wave
+    phases: _Wave
+    level: float
+
+    @classmethod
+    def drawn(cls, rng: np.random.Generator, low_hz: float, high_hz: float, level: float) -> "_Voice":
+        modes_hz = rng.uniform(low_hz, high_hz) * np.array([0.6, 1.0, 1.6, 2.5])
+        return cls(modes_hz, rng.uniform(0, 2 * np.pi, 4), level * rng.uniform(0.85, 1.15))
+
+    def sound(self, rng: np.random.Generator, phase: _Wave, length_s: float) -> _Wave:
+        weights, widths = np.array([[0.3, 0.6, 0.3, 0.1], [0.2, 0.17, 0.13, 0.09]])
+        since = phase[:, None] - 0.45
+        carriers = np.sin(2 * np.pi * self.modes_hz * since * length_s + self.phases + rng.normal(0, 0.3, 4))
+        modes = weights * np.exp(-0.5 * (since / widths) ** 2) * carriers
+        return np.asarray(self.level * rng.uniform(0.85, 1.15) * modes.sum(axis=1))
+
+
+def _swell(phase: _Wave, start: float, end: float, fade: float) -> _Wave:
+    along = np.clip((phase - start) / (end - start), 0, 1)
+    return np.asarray(np.sin(np.pi / 2 * np.clip(2 * np.minimum(along, 1 - along) / fade, 0, 1)))
+
+
+def _band_noise(rng: np.random.Generator, count: int, low_hz: float, high_hz: float) -> _Wave:
+    """Noise of unit RMS with soft band edges."""
+    size = max(count, _RATE_HZ)
+    hz = np.fft.rfftfreq(size, 1 / _RATE_HZ) + 1e-6
+    gain = 1 / np.sqrt((1 + (low_hz / hz) ** 4) * (1 + (hz / high_hz) ** 6))
+    noise = np.fft.irfft(np.fft.rfft(rng.standard_normal(size)) * gain, size)
+    return np.asarray(noise[:count] / noise.std())

@@ -1,0 +1,132 @@
+"""The values that every layer shares: sound bound to its rate, chest positions, cycle states."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from numbers import Real
+from typing import Self
+
+import numpy as np
+import soxr
+from numpy.typing import ArrayLike, NDArray
+from pydantic import BaseModel, ConfigDict
+
+from pcgweb.errors import PcgError
+
+Samples = NDArray[np.float32]
+
+MIN_RATE_HZ = 1_000
+MAX_RATE_HZ = 192_000
+
+
+class Value(BaseModel):
+    """A frozen, validated value that round-trips through JSON."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Position(StrEnum):
+    """The four auscultation positions, in the order of an exam."""
+
+    AORTIC = "aortic"
+    PULMONIC = "pulmonic"
+    TRICUSPID = "tricuspid"
+    MITRAL = "mitral"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Every accepted name, in lower case."""
+        return (self.value, *_OTHER_NAMES[self])
+
+    @classmethod
+    def parse(cls, name: str) -> "Position":
+        """The position with this name or abbreviation, in any letter case."""
+        for position in cls:
+            if str(name).strip().lower() in position.names:
+                return position
+        raise PcgError(
+            "bad_position",
+            "position must be aortic (RUSB, AV), pulmonic (LUSB, PV), tricuspid (LLSB, TV) "
+            f"or mitral (apex, MV), not {name!r}.",
+        )
+
+
+_OTHER_NAMES = {
+    Position.AORTIC: ("rusb", "av"),
+    Position.PULMONIC: ("lusb", "pv"),
+    Position.TRICUSPID: ("llsb", "tv"),
+    Position.MITRAL: ("apex", "mv"),
+}
+
+
+class State(StrEnum):
+    """The four parts of a heartbeat, in order."""
+
+    S1 = "s1"
+    SYSTOLE = "systole"
+    S2 = "s2"
+    DIASTOLE = "diastole"
+
+
+class Stretch(Value):
+    """A span of time, counted from the start of the recording."""
+
+    start_s: float
+    end_s: float
+
+
+class Segment(Stretch):
+    state: State
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Recording:
+    """One channel of sound, full scale at 1. `warnings` tell what was mended in reading it."""
+
+    samples: Samples
+    rate_hz: int
+    warnings: tuple[str, ...]
+
+    def __init__(self, samples: ArrayLike, rate_hz: float, warnings: tuple[str, ...] = ()) -> None:
+        if not isinstance(rate_hz, Real | np.number) or not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+            raise PcgError(
+                "bad_rate", f"rate_hz must be from {MIN_RATE_HZ} to {MAX_RATE_HZ}, not {rate_hz!r}."
+            )
+        object.__setattr__(self, "samples", _as_samples(samples))
+        object.__setattr__(self, "rate_hz", round(float(rate_hz)))
+        object.__setattr__(self, "warnings", tuple(warnings))
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    def resampled(self, rate_hz: int) -> Self:
+        if rate_hz == self.rate_hz:
+            return self
+        samples = self.samples
+        if samples.size:
+            # The resampler pads with zeros, so an offset would ring at both ends like a thump.
+            offset = samples.mean(dtype=np.float64).astype(np.float32)
+            samples = soxr.resample(samples - offset, self.rate_hz, rate_hz) + offset
+        return type(self)(samples, rate_hz, self.warnings)
+
+
+def _as_samples(samples: ArrayLike) -> Samples:
+    array = np.asarray(samples)
+    if array.dtype.kind not in "fiu":
+        raise PcgError("bad_samples", f"samples must be real numbers, not {array.dtype}.")
+    if array.ndim == 2 and 1 in array.shape:
+        array = array.ravel()
+    if array.ndim != 1:
+        raise PcgError(
+            "bad_samples", f"samples must be one channel, of shape (n,), not of shape {array.shape}."
+        )
+    with np.errstate(over="ignore"):
+        result = array.astype(np.float32)
+    if array.dtype.kind in "iu" and array.dtype.itemsize <= 4:
+        # PCM, as WAV readers hand it over.
+        full_scale = np.float32(2.0 ** (8 * array.dtype.itemsize - 1))
+        result = result / full_scale - np.float32(array.dtype.kind == "u")
+    if not np.isfinite(result).all():
+        raise PcgError("bad_samples", "samples must be finite, but some are NaN or infinite.")
+    result.flags.writeable = False
+    return result

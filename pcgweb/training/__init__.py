@@ -1,0 +1,1 @@
+"""Data sets, subject splits, fitting, export and evaluation. Needs the `train` extra."""
