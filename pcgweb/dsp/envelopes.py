@@ -1,0 +1,22 @@
+"""Envelopes of heart sounds."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcgweb.recording import Samples
+
+
+def shannon_envelope(samples: NDArray[np.floating], rate_hz: int, *, window_s: float = 0.04) -> Samples:
+    """Shannon energy, -x² log x², averaged over a window and scaled to 0..1; a value for each sample."""
+    peak = float(np.abs(samples).max(initial=0))
+    if peak == 0:
+        return np.zeros(len(samples), np.float32)
+    power = (samples.astype(np.float64) / peak) ** 2
+    envelope = moving_mean(-power * np.log(power + 1e-30), max(1, round(window_s * rate_hz))).clip(min=0)
+    return np.asarray(envelope / (envelope.max() + 1e-30), np.float32)
+
+
+def moving_mean(values: NDArray[np.floating], width: int) -> NDArray[np.float64]:
+    """A centred moving mean, with zeros beyond the ends."""
+    sums = np.cumsum(np.pad(values, (width // 2 + 1, (width - 1) // 2)), dtype=np.float64)
+    return (sums[width:] - sums[:-width]) / width

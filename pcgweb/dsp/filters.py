@@ -1,0 +1,19 @@
+"""Filters, designed at the rate of the sound that they are given."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+from pcgweb.recording import Samples
+
+
+def bandpass(samples: NDArray[np.floating], rate_hz: int, low_hz: float, high_hz: float) -> Samples:
+    """A zero-phase Butterworth band-pass. The upper edge is dropped where the rate cannot hold it."""
+    if high_hz < rate_hz / 2:
+        sections = signal.butter(4, [low_hz, high_hz], "bandpass", fs=rate_hz, output="sos")
+    else:
+        sections = signal.butter(4, low_hz, "highpass", fs=rate_hz, output="sos")
+    if len(samples) < 2:
+        return np.zeros(len(samples), np.float32)
+    padding = min(len(samples) - 1, round(3 * rate_hz / low_hz))
+    return np.asarray(signal.sosfiltfilt(sections, samples, padlen=padding), np.float32)
