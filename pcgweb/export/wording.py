@@ -1,0 +1,122 @@
+"""What people are told, in the same words on the page, in the PDF and on the command line."""
+
+from collections.abc import Sequence
+
+from pcgweb.analysis import Analysis
+from pcgweb.exam.exam import Exam
+from pcgweb.exam.rule import Summary
+from pcgweb.recording import Position, State
+from pcgweb.screening.findings import Verdict
+
+PURPOSE = (
+    "pcgweb listens to four spots on the chest and tells you whether it hears a heart murmur. "
+    "It does not diagnose anything, and it cannot detect or rule out a heart attack."
+)
+EMERGENCY = "Chest pain, fainting or severe breathlessness: call emergency services now, whatever the result."
+LIMITS = (
+    "This is a screening aid, not a diagnosis, and not an approved medical device.",
+    "It listens for murmurs only. It cannot detect or rule out a heart attack, and many heart conditions "
+    "make no sound.",
+    "It can miss a murmur, above all a soft one, and can hear one that is not there.",
+    "Its accuracy was measured mostly on children, with digital stethoscopes. "
+    "Other people and microphones may do worse.",
+)
+SIMULATED = "Simulated example: these sounds come from a computer, not from a person."
+
+STATE_NAMES = {State.S1: "S1", State.SYSTOLE: "Systole", State.S2: "S2", State.DIASTOLE: "Diastole"}
+HOW_TO_FIND = {
+    Position.AORTIC: "On your own right. Find the notch between your collarbones, go down three finger widths, "
+    "then move just off the right edge of the breastbone, into the gap between two ribs.",
+    Position.PULMONIC: "On your own left, level with the aortic spot: three finger widths below the notch "
+    "between your collarbones, just off the left edge of the breastbone.",
+    Position.TRICUSPID: "On your own left. Follow the left edge of the breastbone down, and stop two finger "
+    "widths above its lower end, in the gap between two ribs.",
+    Position.MITRAL: "On your own left, straight below the middle of the collarbone: just under the nipple, "
+    "or in the fold under the breast. You may feel the heart tap there.",
+}
+
+_NEXT_STEPS = {
+    Verdict.MURMUR: "Book a visit with a doctor or nurse and take this exam with you. Many murmurs are "
+    "harmless, above all in children; a clinician can tell whether this one needs an ultrasound of the heart.",
+    Verdict.NO_MURMUR: "This result calls for no action, but it does not rule out heart disease. "
+    "If you have symptoms or worries, see a doctor anyway.",
+    Verdict.INCONCLUSIVE: "Record again in a quiet room, holding the microphone still on bare skin. "
+    "If there is still no answer, or you have symptoms, ask a doctor or nurse to listen.",
+}
+
+
+def position_name(position: Position | None) -> str:
+    return position.value.capitalize() if position else "Position not given"
+
+
+def describe_take(analysis: Analysis) -> str:
+    """What lies behind one recording's verdict."""
+    if analysis.quality.reasons:
+        return " ".join(analysis.quality.reasons)
+    if analysis.verdict is Verdict.NO_MURMUR:
+        return f"No murmur in {count(analysis.quality.clean_beats, 'clean beat')}."
+    if analysis.verdict is Verdict.INCONCLUSIVE:
+        return "The beats were clear, but too close to call. Record this spot again."
+    murmur = analysis.murmur
+    loudness = f"{murmur.loudness.value} " if murmur and murmur.loudness else ""
+    timing = f" {murmur.timing.words}" if murmur and murmur.timing else ""
+    return f"A {loudness}murmur was heard{timing}."
+
+
+def describe_quality(analysis: Analysis) -> str:
+    quality = analysis.quality
+    if not quality.usable:
+        return ", ".join(fault.value.replace("_", " ") for fault in quality.faults).capitalize()
+    return f"{'Some noise' if quality.noisy else 'Good'}, {count(quality.clean_beats, 'clean beat')}"
+
+
+def describe_rate(analysis: Analysis) -> str:
+    return "Unknown" if analysis.heart_rate_bpm is None else f"{analysis.heart_rate_bpm:.0f} bpm"
+
+
+def describe_rhythm(analysis: Analysis) -> str | None:
+    """A note on an irregular rhythm; there is nothing to say of a regular one."""
+    if not (analysis.rhythm and analysis.rhythm.irregular):
+        return None
+    return (
+        "The beats were unevenly spaced. Breathing often does this, above all in the young; "
+        "only an ECG can tell the cause."
+    )
+
+
+def describe_exam(exam: Exam) -> str:
+    """What the overall answer rests on."""
+    summary = exam.summary
+    analyses = [take.analysis for take in exam.takes]
+    if summary.verdict is Verdict.INCONCLUSIVE:
+        if not analyses:
+            return "Nothing was recorded."
+        if any(analysis.quality.usable for analysis in analyses):
+            return "The recordings do not settle whether there is a murmur."
+        return "No recording was clear enough to judge."
+    basis = (
+        f"This rests on {summary.positions_used} of {len(Position)} positions."
+        if any(analysis.position for analysis in analyses)
+        else "The position on the chest was not given."
+    )
+    if summary.verdict is Verdict.NO_MURMUR:
+        partial = summary.positions_used < len(Position)
+        return basis + (" A murmur can be missed when a position is left out." if partial else "")
+    heard = [p.value for p in Position if any(a.position is p and a.murmur for a in analyses)]
+    if len(heard) > 1:
+        loudest = summary.loudest_position
+        where = "all four" if len(heard) == len(Position) else f"the {listed(heard)}"
+        return f"Heard at {where} positions{f', loudest at the {loudest.value}' if loudest else ''}. {basis}"
+    return f"Heard at the {heard[0]} position. {basis}" if heard else basis
+
+
+def next_step(summary: Summary) -> str:
+    return _NEXT_STEPS[summary.verdict]
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)

@@ -1,0 +1,61 @@
+"""What a person does on the pages, for the browser tests and the benchmarks."""
+
+import soundfile
+
+from pcgweb.audio.simulator import simulate
+
+_SETTLED = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+    && document.querySelector('h1') && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')"""
+
+
+def settle(page):
+    """Wait until the server has drawn the whole page."""
+    page.wait_for_function(_SETTLED)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name)
+
+
+def heading(page):
+    return page.get_by_role("heading", level=1)
+
+
+def verdict(page):
+    """The answer in words: the exam's on the summary, the recording's on a position."""
+    return page.locator(".pcg-verdict .pcg-answer")
+
+
+def begin(page):
+    """Pass the first screen."""
+    button(page, "No, start the exam").click()
+    arrive(page, "Aortic")
+
+
+def go(page, step):
+    """Open "Aortic", "Pulmonic", "Tricuspid", "Mitral" or "Summary"."""
+    page.locator(f".st-key-step_{step.lower()} button").click()
+    arrive(page, step)
+
+
+def arrive(page, title):
+    heading(page).filter(has_text=title).wait_for()
+    settle(page)
+
+
+def upload(page, *files):
+    page.locator("input[type=file]").first.set_input_files(list(files))
+
+
+def download(page, name):
+    """Click a download button, and return the name and the bytes of the file."""
+    with page.expect_download() as started:
+        button(page, name).click()
+    return started.value.suggested_filename, started.value.path().read_bytes()
+
+
+def heart_file(path, *, seed=1, **options):
+    """Write a simulated heart as a 16-bit WAV file."""
+    recording = simulate(seed=seed, **options).recording
+    soundfile.write(path, recording.samples, recording.rate_hz, "PCM_16", format="WAV")
+    return path
