@@ -1,0 +1,95 @@
+"""What to tell the person while they record, from the same analysis that gives the verdict."""
+
+from enum import StrEnum
+
+import numpy as np
+from pydantic import computed_field
+
+from pcgweb.analysis import Analysis, analyze
+from pcgweb.capture.speech import hears_speech
+from pcgweb.recording import Recording, Value
+from pcgweb.runtime import ModelsDir
+from pcgweb.screening.findings import Fault
+
+ENOUGH_BEATS = 10
+ENOUGH_S = 8.0
+# Holds the three beats that an answer needs, down to 35 a minute.
+RECENT_S = 7.0
+_FIRST_JUDGED_S = 3.0
+_NOW_S = 1.0
+
+
+class Cue(StrEnum):
+    LISTENING = "listening"
+    NO_HEARTBEAT = "no_heartbeat"
+    TOO_QUIET = "too_quiet"
+    TOO_LOUD = "too_loud"
+    TALKING = "talking"
+    NOISY = "noisy"
+    GOOD = "good"
+
+
+_WORDS = {
+    Cue.LISTENING: "Listening. Hold still.",
+    Cue.NO_HEARTBEAT: "No heartbeat yet. Press more firmly on bare skin.",
+    Cue.TOO_QUIET: "Too quiet. Press more firmly, or raise the input volume.",
+    Cue.TOO_LOUD: "Too loud. Press less, or lower the input volume.",
+    Cue.TALKING: "Someone is talking. Ask for quiet.",
+    Cue.NOISY: "Too much noise. Keep the microphone and its cable still.",
+    Cue.GOOD: "Good. Hold still.",
+}
+
+
+class Advice(Value):
+    """`share` runs from 0 to 1, where the recording has enough clean beats to stop."""
+
+    cue: Cue
+    share: float = 0
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def words(self) -> str:
+        return _WORDS[self.cue]
+
+
+def cue_for(recording: Recording, models: ModelsDir = None) -> Cue:
+    """The one thing to say about the last moments of a recording that is still growing."""
+    now = _last(recording, _NOW_S)
+    if np.count_nonzero(np.abs(now.samples) > 0.97) > 0.002 * recording.rate_hz:
+        return Cue.TOO_LOUD
+    if hears_speech(now):
+        return Cue.TALKING
+    if recording.duration_s < _FIRST_JUDGED_S:
+        return Cue.LISTENING
+    recent = analyze(_last(recording, RECENT_S), models=models)
+    faults = recent.quality.faults
+    if Fault.CLIPPED in faults:
+        return Cue.TOO_LOUD
+    if Fault.TOO_QUIET in faults:
+        return Cue.TOO_QUIET
+    if _still_beating(recent):
+        return Cue.GOOD
+    if Fault.NO_HEARTBEAT in faults:
+        return Cue.NO_HEARTBEAT
+    if Fault.TOO_NOISY in faults or recent.quality.noisy:
+        return Cue.NOISY
+    return Cue.LISTENING if recording.duration_s < RECENT_S else Cue.NO_HEARTBEAT
+
+
+def share_recorded(recording: Recording, models: ModelsDir = None) -> float:
+    """How near a recording is to enough. It is 1 only when the analysis would give an answer."""
+    quality = analyze(recording, models=models).quality
+    share = min(quality.clean_beats / ENOUGH_BEATS, recording.duration_s / ENOUGH_S)
+    return min(share, 1.0 if quality.usable else 0.9)
+
+
+def _still_beating(analysis: Analysis) -> bool:
+    """Whether the clean beats reach the end, but for the beat that is cut off there."""
+    if not (analysis.quality.usable and analysis.segments):
+        return False
+    beat_s = 60 / (analysis.heart_rate_bpm or 60)
+    return analysis.duration_s - analysis.segments[-1].end_s < beat_s + 0.5
+
+
+def _last(recording: Recording, duration_s: float) -> Recording:
+    return Recording(recording.samples[-round(duration_s * recording.rate_hz) :], recording.rate_hz)

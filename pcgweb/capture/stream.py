@@ -1,0 +1,55 @@
+"""One unbroken run of sound from the browser, put together from its chunks."""
+
+import math
+import time
+
+import numpy as np
+
+from pcgweb.capture.coach import RECENT_S, Advice, Cue, cue_for, share_recorded
+from pcgweb.capture.messages import Chunk
+from pcgweb.errors import PcgError
+from pcgweb.recording import Recording
+from pcgweb.runtime import ModelsDir
+
+MAX_RECORDING_S = 30
+MAX_LISTENING_S = 120
+# However fast chunks come, a stream costs a bounded share of a core.
+_CUE_EVERY_S = 0.2
+_SHARE_EVERY_S = 0.8
+
+
+class Stream:
+    def __init__(self, first: Chunk, models: ModelsDir) -> None:
+        self.name = first.stream
+        self.received = 0
+        self._rate_hz = first.rate_hz
+        self._keep = first.keep
+        self._models = models
+        self._pcm = bytearray()
+        self._cue, self._cued_at = Cue.LISTENING, -math.inf
+        self._share, self._shared_at = 0.0, -math.inf
+
+    def add(self, chunk: Chunk) -> bool:
+        """Take what is new in a chunk. True when the stream now ends where the chunk does."""
+        end = chunk.offset + len(chunk.pcm) // 2
+        limit_s = MAX_RECORDING_S if self._keep else MAX_LISTENING_S
+        if end > limit_s * self._rate_hz:
+            raise PcgError("too_long", f"The microphone was stopped after {limit_s} seconds. Start again.")
+        if chunk.offset <= self.received < end:
+            self._pcm += chunk.pcm[2 * (self.received - chunk.offset) :]
+            self.received = end
+            if not self._keep:
+                del self._pcm[: -2 * round(RECENT_S * self._rate_hz)]
+        return self.received == end
+
+    def recording(self, warnings: tuple[str, ...] = ()) -> Recording:
+        return Recording(np.frombuffer(bytes(self._pcm), "<i2"), self._rate_hz, warnings)
+
+    def advice(self) -> Advice:
+        now = time.monotonic()
+        if now - self._cued_at >= _CUE_EVERY_S:
+            recording = self.recording()
+            self._cue, self._cued_at = cue_for(recording, self._models), now
+            if self._keep and now - self._shared_at >= _SHARE_EVERY_S:
+                self._share, self._shared_at = share_recorded(recording, self._models), now
+        return Advice(cue=self._cue, share=self._share)

@@ -1,0 +1,129 @@
+// Opens a microphone with the browser's voice processing off, and watches for what can go wrong with it.
+
+import { Decimator } from "./decimator.js";
+import { Problem } from "./problems.js";
+
+const VOICE_PROCESSING = ["echoCancellation", "noiseSuppression", "autoGainControl", "voiceIsolation"];
+const BLUETOOTH = /bluetooth|bluez|hands-?free|airpods|\bbuds/i;
+const MUTED_AFTER_MS = 2000;
+// Timestamps jitter by a few blocks on a busy device with no sound lost.
+const LEAST_GAP_S = 0.25;
+const OPENING_PROBLEMS = {
+  NotAllowedError: "refused",
+  SecurityError: "refused",
+  NotFoundError: "no_device",
+  OverconstrainedError: "chosen_missing",
+};
+
+// Browsers stop calling a node whose output is silent, hence the inaudible offset.
+const WORKLET = `registerProcessor("tap", class extends AudioWorkletProcessor {
+  process([input], [output]) {
+    if (input.length) this.port.postMessage(input);
+    output[0].fill(1e-9);
+    return true;
+  }
+});`;
+
+export async function listMicrophones() {
+  const devices = (await navigator.mediaDevices?.enumerateDevices()) ?? [];
+  return devices.filter((device) => device.kind === "audioinput" && device.deviceId);
+}
+
+export class Microphone {
+  // `onSound(samples, rateHz, gapS)` gets 16-bit samples; `gapS` of them stand for sound that the device dropped.
+  static async open(deviceId, context, { onSound, onLost }) {
+    if (!window.isSecureContext || !navigator.mediaDevices) throw new Problem("insecure");
+    const audio = Object.fromEntries(VOICE_PROCESSING.map((name) => [name, false]));
+    // Exact, because browsers otherwise swap a missing stethoscope for the built-in microphone without a word.
+    if (deviceId) audio.deviceId = { exact: deviceId };
+    let stream;
+    try {
+      stream = await navigator.mediaDevices.getUserMedia({ audio });
+    } catch (error) {
+      const code = OPENING_PROBLEMS[error.name] ?? "in_use";
+      throw new Problem(code === "no_device" && deviceId ? "chosen_missing" : code);
+    }
+    const microphone = new Microphone(stream.getAudioTracks()[0], onSound, onLost);
+    const reading = window.MediaStreamTrackProcessor ? microphone.readFrames() : microphone.readWorklet(context);
+    reading.catch(() => microphone.lose("in_use"));
+    return microphone;
+  }
+
+  constructor(track, onSound, onLost) {
+    Object.assign(this, { track, onSound, onLost, settings: track.getSettings() });
+    this.heardAt = performance.now();
+    this.closing = new AbortController();
+    const { signal } = this.closing;
+    track.addEventListener("ended", () => this.lose("unplugged"), { signal });
+    navigator.mediaDevices.addEventListener("devicechange", () => this.checkStillThere(), { signal });
+  }
+
+  // What spoils the sound without ending it.
+  get trouble() {
+    if (this.track.muted || performance.now() - this.heardAt > MUTED_AFTER_MS) return new Problem("muted");
+    if (VOICE_PROCESSING.some((name) => this.settings[name])) return new Problem("processing");
+    // A wired stethoscope may have a low rate too, and is the best microphone there is.
+    const narrow = this.settings.sampleRate <= 16000 && !/usb|steth|line/i.test(this.track.label);
+    return narrow || BLUETOOTH.test(this.track.label) ? new Problem("narrow_band") : null;
+  }
+
+  close() {
+    this.closing.abort();
+    this.track.stop();
+  }
+
+  lose(code) {
+    if (this.closing.signal.aborted) return;
+    this.close();
+    this.onLost(new Problem(code));
+  }
+
+  // The system's default device never ends: it turns into another.
+  async checkStillThere() {
+    const { groupId } = this.settings;
+    if (groupId && !(await listMicrophones()).some((device) => device.groupId === groupId)) this.lose("unplugged");
+  }
+
+  // Exact, where the browser has it. The queue is long enough to outlast any stall of the page.
+  async readFrames() {
+    const reader = new MediaStreamTrackProcessor({ track: this.track, maxBufferSize: 3000 }).readable.getReader();
+    let dueS = Infinity;
+    for (let frame; (frame = (await reader.read()).value); frame.close()) {
+      const channels = Array.from({ length: frame.numberOfChannels }, (_, planeIndex) => {
+        const samples = new Float32Array(frame.numberOfFrames);
+        frame.copyTo(samples, { planeIndex, format: "f32-planar" });
+        return samples;
+      });
+      const lateS = frame.timestamp / 1e6 - dueS;
+      dueS = (frame.timestamp + frame.duration) / 1e6;
+      // A gap that was closed up would shift every later beat.
+      if (lateS > LEAST_GAP_S) this.fill(Math.min(lateS, 30));
+      this.hear(channels, frame.sampleRate);
+    }
+  }
+
+  async readWorklet(context) {
+    const url = URL.createObjectURL(new Blob([WORKLET], { type: "text/javascript" }));
+    await context.audioWorklet.addModule(url).finally(() => URL.revokeObjectURL(url));
+    // Kept on `this`, or Firefox collects the source and the sound stops.
+    this.source = context.createMediaStreamSource(new MediaStream([this.track]));
+    const tap = new AudioWorkletNode(context, "tap");
+    tap.port.onmessage = ({ data }) => this.hear(data, context.sampleRate);
+    this.source.connect(tap).connect(context.destination);
+  }
+
+  // The first two channels are averaged, since a line-in stethoscope may be on either.
+  hear([left, right = left], rateHz) {
+    if (this.closing.signal.aborted) return;
+    if (this.inputRateHz !== rateHz) Object.assign(this, { inputRateHz: rateHz, decimator: new Decimator(rateHz) });
+    const block = left.map((sample, i) => (sample + right[i]) / 2);
+    if (block.some(Boolean)) this.heardAt = performance.now();
+    this.onSound(this.decimator.push(block), this.decimator.rateHz, 0);
+  }
+
+  fill(gapS) {
+    if (this.closing.signal.aborted) return;
+    const { rateHz } = this.decimator;
+    this.onSound(new Int16Array(Math.round(gapS * rateHz)), rateHz, gapS);
+  }
+}

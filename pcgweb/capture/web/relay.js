@@ -1,0 +1,10 @@
+// Carries the recorder's messages over Streamlit's websocket. link.js is at the other end of these events.
+
+export default function ({ data, setTriggerValue }) {
+  const send = (request) => setTriggerValue("request", request);
+  window.pcgwebRelay = send;
+  window.dispatchEvent(new CustomEvent("pcgweb-reply", { detail: data }));
+  return () => {
+    if (window.pcgwebRelay === send) window.pcgwebRelay = null;
+  };
+}

@@ -1,0 +1,186 @@
+// From the press of a button until the microphone closes: a check, one timed recording, or a hands-free exam.
+//
+//   check        opening > checking
+//   manual       opening > countdown > recording > saving
+//   hands-free   opening > listening > starting > recording > saving > moving > listening ...
+
+import { Link } from "./link.js";
+import { Microphone } from "./microphone.js";
+import { Problem } from "./problems.js";
+import { signal } from "./signals.js";
+import { Stream } from "./stream.js";
+
+export const COUNTDOWN_S = 3;
+export const MANUAL_S = 15;
+// The pause for moving on. It ends early once the microphone is heard to leave the chest.
+export const MOVING_S = 8;
+const LEAST_KEPT_S = 3;
+const LOST_FOR_S = 4;
+const ASK_AGAIN_MS = 2000;
+const FIRST_PHASES = { check: "checking", manual: "countdown", hands_free: "listening" };
+const HEARTLESS = ["no_heartbeat", "too_quiet", "noisy"];
+
+export class Sitting {
+  // `page` is what Python last said. `onFinished` asks it to collect a recording.
+  constructor(mode, deviceId, page, { onSound, onChange, onFinished, onEnd }) {
+    Object.assign(this, { mode, page, onSound, onChange, onFinished, onEnd });
+    // Made inside the click, or the browser keeps it silent.
+    this.context = new AudioContext({ latencyHint: "playback" });
+    this.enter("opening");
+    this.open(deviceId);
+  }
+
+  get elapsedS() {
+    return (performance.now() - this.enteredAt) / 1000;
+  }
+
+  get trouble() {
+    if (this.link?.offline) return new Problem("offline");
+    return this.refusal ?? this.lost ?? this.microphone?.trouble;
+  }
+
+  async open(deviceId) {
+    try {
+      this.microphone = await Microphone.open(deviceId, this.context, {
+        onSound: (...sound) => this.hear(...sound),
+        onLost: (problem) => this.stop(problem),
+      });
+    } catch (problem) {
+      return this.end(problem);
+    }
+    if (this.phase === "ended") return this.microphone.close();
+    this.link = new Link(this.page, {
+      onProgress: (progress) => this.follow(progress),
+      onProblem: (problem) => this.refused(problem),
+    });
+    this.timer = setInterval(() => this.tick(), 100);
+    this.listen(FIRST_PHASES[this.mode]);
+    this.onChange();
+    // A phone that locks its screen stops its microphone.
+    this.awake = navigator.wakeLock?.request("screen").catch(() => null);
+  }
+
+  enter(phase) {
+    this.phase = phase;
+    this.enteredAt = performance.now();
+  }
+
+  // Both of these begin a new stream with the next sound.
+  listen(phase) {
+    this.enter(phase);
+    this.stream = this.link.stream = this.advice = null;
+  }
+
+  record() {
+    this.listen("recording");
+    this.heartAtS = 0;
+  }
+
+  hear(samples, rateHz, gapS) {
+    if (!this.link) return;
+    if (this.stream && this.stream.rateHz !== rateHz) return this.stop(new Problem("unplugged"));
+    const keep = this.phase === "recording";
+    const handsFree = this.mode === "hands_free";
+    const { position, maxListeningS, maxRecordingS } = this.page;
+    const limitS = !keep ? maxListeningS : handsFree ? maxRecordingS : MANUAL_S;
+    this.link.stream = this.stream ??= new Stream({ position, keep, handsFree, rateHz, limitS });
+    this.stream.add(samples, gapS);
+    this.onSound(samples, rateHz);
+    if (!this.stream.full || this.stream.ended) return;
+    if (keep) this.finish();
+    else this.end(handsFree ? new Problem("gave_up") : null);
+  }
+
+  tick() {
+    const { phase, elapsedS } = this;
+    if (phase === "countdown" && elapsedS >= COUNTDOWN_S - 0.6) this.announce();
+    else if (phase === "starting" && elapsedS >= this.quietInS) this.record();
+    else if (phase === "moving" && elapsedS >= MOVING_S) this.enter("listening");
+    this.link.tick();
+    this.onChange();
+  }
+
+  announce() {
+    this.quietInS = signal(this.context, "start");
+    this.enter("starting");
+  }
+
+  follow({ advice, waiting }) {
+    this.refusal = null;
+    const now = performance.now();
+    if (waiting && now - this.askedAt > ASK_AGAIN_MS) {
+      this.askedAt = now;
+      this.onFinished(this.stream.name);
+    }
+    // Advice on sound from before a cut would mislead.
+    if (!advice || this.stream.behindS > 2) return;
+    this.advice = advice;
+    if (this.mode !== "hands_free") return;
+    const heartless = HEARTLESS.includes(advice.cue);
+    if (this.phase === "moving" && heartless) this.enter("listening");
+    else if (this.phase === "listening" && advice.cue === "good") this.announce();
+    else if (this.phase === "recording") this.steer(advice.share, heartless);
+  }
+
+  steer(share, heartless) {
+    const { durationS } = this.stream;
+    if (!heartless) this.heartAtS = durationS;
+    if (share >= 1) this.finish();
+    // The microphone slipped, or was still on its way here: better to begin again than to mix two spots.
+    else if (share < 0.3 && durationS - this.heartAtS > LOST_FOR_S) this.listen("listening");
+  }
+
+  finish() {
+    this.stream.ended = true;
+    this.askedAt = -Infinity;
+    this.enter("saving");
+    this.link.hurry();
+    signal(this.context, this.lost ? "failed" : "saved");
+  }
+
+  // By the person, or by a `problem` with the microphone. What was recorded so far is kept.
+  stop(problem) {
+    const recording = this.phase === "recording";
+    const worthKeeping = recording && this.stream?.durationS >= LEAST_KEPT_S;
+    if (!worthKeeping && !(problem && this.phase === "saving")) {
+      return this.end(problem ?? (recording ? new Problem("too_short") : null));
+    }
+    this.lost = problem;
+    this.stream.handsFree = false;
+    this.microphone.close();
+    if (recording) this.finish();
+  }
+
+  // A full server is worth waiting for once there is a recording to lose.
+  refused(problem) {
+    if (!this.stream?.keep || !["busy", "no_webrtc"].includes(problem.code)) return this.end(problem);
+    this.refusal = problem.code === "busy" ? new Problem("busy", "The server is busy. The sound is kept.") : problem;
+    if (problem.code === "no_webrtc") this.link.dial();
+  }
+
+  update(page) {
+    const moved = page.position !== this.page.position;
+    this.page = page;
+    if (this.phase === "saving") {
+      if (page.collected !== this.stream.name) return;
+      if (this.stream.handsFree && page.position !== this.stream.position) this.listen("moving");
+      else this.end(this.lost);
+    } else if (moved && this.link) {
+      if (this.mode === "hands_free") this.listen("moving");
+      else this.end();
+    }
+  }
+
+  end(problem) {
+    if (this.phase === "ended") return;
+    if (problem && this.link && !this.lost) signal(this.context, "failed");
+    this.enter("ended");
+    clearInterval(this.timer);
+    this.microphone?.close();
+    this.link?.close();
+    this.awake?.then((lock) => lock?.release());
+    // Not at once: the last tune is still playing.
+    setTimeout(() => this.context.close(), 1500);
+    this.onEnd(problem);
+  }
+}

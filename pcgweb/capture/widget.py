@@ -1,0 +1,66 @@
+"""The recording card, as Streamlit draws it."""
+
+from functools import cache
+
+import streamlit as st
+
+from pcgweb.capture.assets import asset, script
+from pcgweb.capture.line import IDLE_S, Line, OnRecorded
+from pcgweb.capture.messages import MAX_CHUNK_SAMPLES
+from pcgweb.capture.seats import Seats
+from pcgweb.capture.stream import MAX_LISTENING_S, MAX_RECORDING_S
+from pcgweb.recording import Position
+from pcgweb.settings import load_settings
+
+CARD_KEY = "capture_card"
+RELAY_KEY = "capture_relay"
+_LINE_KEY = "capture_line"
+
+_card = st.components.v2.component(
+    "pcgweb_recorder", html=asset("recorder.html"), css=asset("recorder.css"), js=script("recorder.js")
+)
+_relay = st.components.v2.component("pcgweb_relay", js=script("relay.js"))
+
+
+def recorder(position: Position, *, on_recorded: OnRecorded) -> None:
+    """Draw the recorder for a position. A page has at most one.
+
+    `on_recorded(position, recording, hands_free)` runs as a widget callback. After a hands-free recording
+    the recorder carries on by itself if that run draws it for another position.
+    """
+    settings = load_settings()
+    if _LINE_KEY not in st.session_state:
+        st.session_state[_LINE_KEY] = Line(settings, _seats())
+    line: Line = st.session_state[_LINE_KEY]
+    data = {
+        "position": position.value,
+        "collected": line.collected,
+        "path": settings.capture,
+        "maxRecordingS": MAX_RECORDING_S,
+        "maxListeningS": MAX_LISTENING_S,
+        "maxChunkSamples": MAX_CHUNK_SAMPLES,
+    }
+    with st.container(gap=None):
+        _card(key=CARD_KEY, data=data, on_finished_change=lambda: line.collect(on_recorded))
+        _relay_messages(line)
+
+
+def close_recorder() -> None:
+    """Forget whatever sound this session's recorder still holds."""
+    if line := st.session_state.pop(_LINE_KEY, None):
+        line.hang_up()
+
+
+@st.fragment
+def _relay_messages(line: Line) -> None:
+    """Apart from the card, so that a message reruns nothing else and resends only a few lines of script."""
+    _relay(
+        key=RELAY_KEY,
+        data=line.reply.model_dump(mode="json", exclude_none=True),
+        on_request_change=lambda: line.on_request(st.session_state[RELAY_KEY].get("request")),
+    )
+
+
+@cache
+def _seats() -> Seats:
+    return Seats(load_settings().max_recordings, IDLE_S)
