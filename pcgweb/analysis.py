@@ -1,0 +1,51 @@
+"""The one way from a recording to its result, for the page, the command line and Python alike."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import Field
+
+from pcgweb.methods import consult
+from pcgweb.methods.answer import Answer
+from pcgweb.recording import Position, Recording
+from pcgweb.runtime import ModelsDir, load_model
+from pcgweb.screening.findings import Screening
+from pcgweb.screening.verdict import screen
+
+
+class Analysis(Screening):
+    """Everything found in one recording."""
+
+    position: Position | None
+    duration_s: float = Field(ge=0)
+    sample_rate_hz: int
+    warnings: tuple[str, ...]
+    methods: dict[str, Answer]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+
+def analyze(
+    recording: Recording,
+    position: Position | str | None = None,
+    *,
+    methods: str | Iterable[str] = (),
+    models: ModelsDir = None,
+) -> Analysis:
+    """Screen one recording for a murmur.
+
+    `methods` names the published methods to consult as well, or is "all"; they never change the verdict.
+    Models in the folder `models` take the place of the shipped ones of the same name.
+    """
+    if not isinstance(recording, Recording):
+        raise TypeError(f"recording must be a Recording, from pcgweb.load, not {type(recording).__name__}.")
+    place = None if position is None else Position.parse(position)
+    return Analysis(
+        **dict(screen(recording, load_model("screening", models))),
+        position=place,
+        duration_s=round(recording.duration_s, 3),
+        sample_rate_hz=recording.rate_hz,
+        warnings=recording.warnings,
+        methods=consult(recording, methods, position=place, models=models),
+    )

@@ -1,0 +1,92 @@
+"""The five published methods. Each is imported on first use, since some take seconds to load."""
+
+import importlib
+from collections.abc import Iterable, Mapping
+from typing import Protocol, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcgweb.errors import PcgError
+from pcgweb.methods.answer import NORMAL, Answer, CannotRunError
+from pcgweb.methods.evidence import Evidence
+from pcgweb.recording import Position, Recording
+from pcgweb.runtime import Card, Model, ModelsDir, load_card, load_model
+
+METHOD_NAMES = ("position-forest", "scalogram-cnn", "feature-forest", "mfcc-lstm", "wavelet-cnn-lstm")
+# Names of a model's outputs. A model may also have one for each position, named after it.
+FIRST_STAGE, SECOND_STAGE = "probabilities", "second_stage"
+
+
+class Pipeline(Protocol):
+    """What each method's module offers."""
+
+    RATE_HZ: int
+
+    def inputs(self, recording: Recording, options: Mapping[str, object], most: int = ...) -> NDArray[np.float32]:
+        """The model's input for each of at most `most` pieces of the recording."""
+
+    def explain(self, recording: Recording, options: Mapping[str, object]) -> Evidence: ...
+
+
+def pipeline(name: str) -> Pipeline:
+    return cast(Pipeline, importlib.import_module(f"{__name__}.{name.replace('-', '_')}"))
+
+
+def method_names(names: str | Iterable[str]) -> tuple[str, ...]:
+    """The methods meant by "all", by names joined with commas, or by a list of names."""
+    asked = [name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)]
+    for name in asked:
+        if name not in (*METHOD_NAMES, "all", ""):
+            raise PcgError("bad_method", f"methods must be all or some of {', '.join(METHOD_NAMES)}, not {name!r}.")
+    return METHOD_NAMES if "all" in asked else tuple(dict.fromkeys(filter(None, asked)))
+
+
+def consult(
+    recording: Recording, names: str | Iterable[str], *, position: Position | None = None, models: ModelsDir = None
+) -> dict[str, Answer]:
+    """Each method's answer."""
+    return {name: ask(load_model(name, models), recording, position) for name in method_names(names)}
+
+
+def explain(
+    name: str, recording: Recording, *, position: Position | None = None, models: ModelsDir = None
+) -> Evidence | None:
+    """What the method looks at in this recording, or None if it cannot run on it."""
+    try:
+        return pipeline(name).explain(recording, load_card(name, models).options)
+    except CannotRunError:
+        return None
+
+
+def ask(model: Model, recording: Recording, position: Position | None) -> Answer:
+    """The mean of the model's probabilities over the recording's pieces."""
+    card = model.card
+    try:
+        outputs = model.run(x=pipeline(card.name).inputs(recording, card.options))
+    except CannotRunError as error:
+        return Answer(label=None, reason=str(error))
+    probabilities = _by_class(card, card.classes, outputs.get(position or FIRST_STAGE, outputs.get(FIRST_STAGE)))
+    later = card.options.get(SECOND_STAGE)
+    return Answer(
+        label=card.classes[choose(np.array([*probabilities.values()]), card.classes, card.threshold)],
+        probabilities=probabilities,
+        second_stage=_by_class(card, later, outputs.get(SECOND_STAGE)) if isinstance(later, list) else {},
+    )
+
+
+def choose(probabilities: NDArray[np.floating], classes: tuple[str, ...], threshold: float | None) -> int:
+    """The likeliest class; with a threshold, "normal" unless the others together reach it."""
+    if threshold is None or NORMAL not in classes:
+        return int(probabilities.argmax())
+    normal = classes.index(NORMAL)
+    if 1 - probabilities[normal] < threshold:
+        return normal
+    return int(np.where(np.arange(len(classes)) == normal, -1, probabilities).argmax())
+
+
+def _by_class(card: Card, classes: Iterable[object], rows: NDArray[np.float32] | None) -> dict[str, float]:
+    names = list(map(str, classes))
+    if rows is None or rows.shape[1:] != (len(names),):
+        raise PcgError("bad_model", f"The classes in {card.name}.json do not match what {card.name}.onnx gives.")
+    return {name: round(float(value), 4) for name, value in zip(names, rows.mean(axis=0).clip(0, 1), strict=True)}

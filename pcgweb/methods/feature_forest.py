@@ -1,0 +1,93 @@
+"""Swaminathan et al.: 26 kinds of audio feature from clips of two seconds, and a random forest."""
+
+from collections.abc import Mapping
+
+import librosa
+import numpy as np
+import pywt
+from numpy.typing import NDArray
+from scipy import stats
+
+from pcgweb.methods.evidence import FeatureTable
+from pcgweb.methods.pieces import clips, prepared
+from pcgweb.recording import Recording, Samples
+
+RATE_HZ = 2000
+_CLIP_S = 2
+_FRAME, _HOP = 128, 64
+_TINY = 1e-10
+
+_Features = dict[str, NDArray[np.floating]]
+
+
+def inputs(recording: Recording, options: Mapping[str, object], most: int = 15) -> NDArray[np.float32]:
+    """A row of features for each clip."""
+    return np.column_stack(list(_features(recording, most).values())).astype(np.float32)
+
+
+def explain(recording: Recording, options: Mapping[str, object]) -> FeatureTable:
+    features = _features(recording, 15)
+    single = {name: float(np.median(values)) for name, values in features.items() if values.ndim == 1}
+    return FeatureTable("The single-number features, median over clips", single)
+
+
+def _features(recording: Recording, most: int) -> _Features:
+    sounds = clips(prepared(recording, RATE_HZ), _CLIP_S * RATE_HZ, most)
+    return {**_by_frame(sounds), **_of_spectrum(sounds), **_of_waveform(sounds)}
+
+
+def _by_frame(sounds: Samples) -> _Features:
+    """Each is given as its mean and its deviation over the clip's frames."""
+    feature = librosa.feature
+    spectra = np.abs(librosa.stft(sounds, n_fft=_FRAME, hop_length=_HOP)) + 1e-6
+    mel_db = librosa.power_to_db(feature.melspectrogram(S=spectra**2, sr=RATE_HZ, n_mels=16), top_db=None)
+    energy = feature.rms(S=spectra, frame_length=_FRAME)
+    series = {
+        "MFCCs": feature.mfcc(S=mel_db, n_mfcc=13),
+        "mel spectrogram": mel_db,
+        "spectral contrast": feature.spectral_contrast(S=spectra, sr=RATE_HZ, fmin=60, n_bands=4),
+        "spectral centroid": feature.spectral_centroid(S=spectra, sr=RATE_HZ)[:, 0],
+        "spectral bandwidth": feature.spectral_bandwidth(S=spectra, sr=RATE_HZ)[:, 0],
+        "spectral roll-off": feature.spectral_rolloff(S=spectra, sr=RATE_HZ, roll_percent=0.9)[:, 0],
+        "spectral flatness": feature.spectral_flatness(S=spectra)[:, 0],
+        "spectral flux": np.sum(np.diff(spectra) ** 2, axis=1),
+        "zero-crossing rate": feature.zero_crossing_rate(sounds, frame_length=_FRAME, hop_length=_HOP)[:, 0],
+        "short-time energy": np.log10(energy[:, 0] ** 2 + _TINY),
+    }
+    return {
+        **{name: values.mean(axis=-1) for name, values in series.items()},
+        **{f"{name}, deviation": values.std(axis=-1) for name, values in series.items()},
+    }
+
+
+def _of_spectrum(sounds: Samples) -> _Features:
+    power = np.abs(np.fft.rfft(sounds)[:, 1:]) ** 2 + _TINY
+    hz = np.fft.rfftfreq(sounds.shape[1], 1 / RATE_HZ)[1:]
+    share = power / power.sum(axis=1, keepdims=True)
+    return {
+        "FFT values": np.log10(share[:, hz <= 500].reshape(len(sounds), 20, -1).sum(axis=2)),
+        "spectral energy": np.log10(power.sum(axis=1)),
+        "spectral entropy": -np.sum(share * np.log2(share), axis=1),
+        "peak frequency": hz[power.argmax(axis=1)],
+        "mean frequency": share @ hz,
+        "median frequency": hz[(share.cumsum(axis=1) >= 0.5).argmax(axis=1)],
+        "high-frequency distortion": np.log10(share[:, hz > 400].sum(axis=1)),
+    }
+
+
+def _of_waveform(sounds: Samples) -> _Features:
+    rms, span = sounds.std(axis=1), np.ptp(sounds, axis=1)
+    size = np.abs(sounds) - np.abs(sounds).mean(axis=1, keepdims=True)
+    likeness = librosa.autocorrelate(size, max_size=round(1.5 * RATE_HZ))
+    bands = pywt.wavedec(sounds, "db4", level=5)
+    return {
+        "energy": rms,
+        "power mean value": np.abs(sounds).mean(axis=1),
+        "temporal crest factor": span / rms,
+        "normalised signal": -sounds.min(axis=1) / span,
+        "degree of periodicity": likeness[:, round(0.3 * RATE_HZ) :].max(axis=1) / (likeness[:, 0] + _TINY),
+        "skewness": stats.skew(sounds, axis=1),
+        "kurtosis": stats.kurtosis(sounds, axis=1),
+        "LPC average": librosa.lpc(sounds.astype(np.float64), order=8)[:, 1:].mean(axis=1),
+        "DWT": np.log10(np.vstack([np.quantile(np.abs(b), [0.25, 0.7, 0.95], axis=1) for b in bands]).T + 1e-5),
+    }

@@ -1,0 +1,100 @@
+"""Cuts a recording into the pieces that the published methods classify: cycles, or clips of one length."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+from pcgweb.dsp.envelopes import shannon_envelope
+from pcgweb.dsp.filters import bandpass
+from pcgweb.methods.answer import CannotRunError
+from pcgweb.recording import Recording, Samples
+
+_Piece = TypeVar("_Piece")
+
+_SHORTEST_S = 0.7
+_ENVELOPE_RATE_HZ = 100
+_BEAT_S = (0.3, 1.75)
+_S1_LEAD_S = 0.07
+
+
+class Cycle(NamedTuple):
+    """Sample numbers: just before S1, the middle of systole, and just before the next S1."""
+
+    start: int
+    systole: int
+    end: int
+
+
+def prepared(recording: Recording, rate_hz: int) -> Samples:
+    """The sound at this rate, without offset and peaking at 1."""
+    if recording.duration_s < _SHORTEST_S:
+        raise CannotRunError("The recording is too short for this method.")
+    if recording.samples.min() == recording.samples.max():
+        raise CannotRunError("The recording is silent.")
+    samples = recording.resampled(rate_hz).samples
+    return peak_normalised(samples - samples.mean())
+
+
+def peak_normalised(samples: NDArray[np.floating]) -> Samples:
+    return np.asarray(samples / (np.abs(samples).max(axis=-1, keepdims=True) + 1e-30), np.float32)
+
+
+def heart_band(recording: Recording, rate_hz: int) -> Samples:
+    """20 to 400 Hz, as in Puspasari et al."""
+    return bandpass(prepared(recording, rate_hz), rate_hz, 20, 400)
+
+
+def shannon_cycles(samples: Samples, rate_hz: int) -> list[Cycle]:
+    """Cycles from the peaks of the Shannon energy. S1 is the peak that the shorter gap follows."""
+    step = rate_hz // _ENVELOPE_RATE_HZ
+    # Scaled to the peak of a bump, every beat would vanish.
+    limit = np.quantile(np.abs(samples), 0.995) + 1e-30
+    envelope = shannon_envelope(0.6 * np.clip(samples / limit, -1, 1), rate_hz)[::step]
+    beat, systole = _periods(envelope)
+    # A peak scores as S1 by its own height and by that of a second sound one systole later.
+    later = np.pad(envelope, (0, systole + 3))
+    score = envelope + np.max([later[systole + shift :][: len(envelope)] for shift in range(-2, 3)], axis=0)
+    onsets = signal.find_peaks(np.pad(score, 1), distance=max(1, round(0.7 * beat)))[0] - 1
+    lead = round(_S1_LEAD_S * rate_hz)
+    cycles = [
+        Cycle(max(0, int(s1) * step - lead), int(s1 + systole // 2) * step, int(following) * step - lead)
+        for s1, following in zip(onsets, onsets[1:], strict=False)
+        if following - s1 < 1.45 * beat and score[s1] > 0.2 * np.median(score[onsets])
+    ]
+    if not cycles:
+        raise CannotRunError("Shannon-energy segmentation found no whole cycle.")
+    return cycles
+
+
+def _periods(envelope: Samples) -> tuple[int, int]:
+    """The lengths of a beat and of systole, from the envelope's autocorrelation."""
+    centred = np.sqrt(envelope) - np.sqrt(envelope).mean()
+    likeness = signal.correlate(centred, centred, method="fft")[len(centred) - 1 :]
+    shortest, longest = (round(seconds * _ENVELOPE_RATE_HZ) for seconds in _BEAT_S)
+    lags = shortest + signal.find_peaks(likeness[shortest:longest])[0]
+    if not len(lags):
+        raise CannotRunError("Shannon-energy segmentation found no repeating beat.")
+    # Two beats correlate nearly as well as one, so shorter lags are favoured.
+    beat = int(lags[(likeness[lags] * lags**-0.3).argmax()])
+    least = min(round(0.2 * _ENVELOPE_RATE_HZ), round(0.35 * beat))
+    return beat, least + int(likeness[least : min(beat // 2, round(0.45 * _ENVELOPE_RATE_HZ)) + 1].argmax())
+
+
+def clips(samples: Samples, length: int, most: int) -> Samples:
+    """Up to `most` clips of this length, spread evenly and each peaking at 1; silent ones are left out."""
+    whole = samples[: len(samples) // length * length].reshape(-1, length)
+    peaks = np.ptp(whole, axis=1)
+    sounding = np.flatnonzero(peaks > 1e-4)
+    if not len(sounding):
+        raise CannotRunError("The recording holds no clip that is long enough for this method.")
+    chosen = whole[spread(list(sounding), most)]
+    return peak_normalised(chosen - chosen.mean(axis=1, keepdims=True))
+
+
+def spread(pieces: Sequence[_Piece], most: int) -> list[_Piece]:
+    """At most this many, evenly spaced."""
+    count = min(most, len(pieces))
+    return [pieces[int((index + 0.5) * len(pieces) / count)] for index in range(count)]

@@ -1,0 +1,71 @@
+"""Puspasari et al.: 20-400 Hz, Shannon-energy cycles, twelve features, a random forest for each position."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcgweb.methods.evidence import FeatureTable
+from pcgweb.methods.pieces import heart_band, peak_normalised, shannon_cycles, spread
+from pcgweb.recording import Recording, Samples
+
+RATE_HZ = 2000
+FEATURES = (
+    "interquartile range",
+    "minimum",
+    "autocorrelation",
+    "negative turning points",
+    "mean absolute difference",
+    "zero-crossing rate",
+    "spectral entropy",
+    "wavelet frequency",
+    "spectral distance",
+    "median frequency",
+    "spectral variation",
+    "spectral roll-off",
+)
+_AUTOCORRELATION_LAG = 4
+_WAVELET_HZ = np.geomspace(20, 400, 24)
+
+
+def inputs(recording: Recording, options: Mapping[str, object], most: int = 12) -> NDArray[np.float32]:
+    """The twelve features of each cycle. The z-score is part of the model."""
+    samples = heart_band(recording, RATE_HZ)
+    cycles = spread(shannon_cycles(samples, RATE_HZ), most)
+    return np.array([features(peak_normalised(samples[c.start : c.end])) for c in cycles], np.float32)
+
+
+def explain(recording: Recording, options: Mapping[str, object]) -> FeatureTable:
+    medians = np.median(inputs(recording, options), axis=0).tolist()
+    return FeatureTable("The twelve features, median over cycles", dict(zip(FEATURES, medians, strict=True)))
+
+
+def features(cycle: Samples) -> list[float]:
+    """In the order of FEATURES. Counts are per second, so that they do not measure the cycle's length."""
+    seconds, slope = len(cycle) / RATE_HZ, np.diff(cycle)
+    ordered = np.sort(cycle)
+    size = max(4096, len(cycle))
+    magnitude, hz = np.abs(np.fft.rfft(cycle, size)) + 1e-12, np.fft.rfftfreq(size, 1 / RATE_HZ)
+    share, cumulative = magnitude**2 / np.sum(magnitude**2), np.cumsum(magnitude) / magnitude.sum()
+    coarse = magnitude[: size // 2 // 8 * 8].reshape(-1, 8).mean(axis=1)
+    return [
+        ordered[3 * len(cycle) // 4] - ordered[len(cycle) // 4],
+        ordered[0],
+        np.dot(cycle[:-_AUTOCORRELATION_LAG], cycle[_AUTOCORRELATION_LAG:]) / (np.dot(cycle, cycle) + 1e-12),
+        np.count_nonzero((slope[:-1] < 0) & (slope[1:] >= 0)) / seconds,
+        np.abs(slope).mean(),
+        np.count_nonzero(np.diff(np.signbit(cycle))) / seconds,
+        -np.sum(share * np.log2(share + 1e-30)) / np.log2(len(share)),
+        _wavelet_frequency(share, hz),
+        np.mean(cumulative - np.linspace(0, 1, len(cumulative))),
+        hz[np.searchsorted(cumulative, 0.5)],
+        1 - np.dot(coarse[:-1], coarse[1:]) / (np.linalg.norm(coarse[:-1]) * np.linalg.norm(coarse[1:])),
+        hz[np.searchsorted(cumulative, 0.85)],
+    ]
+
+
+def _wavelet_frequency(power: NDArray[np.floating], hz: NDArray[np.floating]) -> float:
+    """The centre of energy of the Mexican-hat scalogram; by Parseval's theorem it needs only the spectrum."""
+    ratio = np.minimum(2 * (hz[::2] / _WAVELET_HZ[:, None]) ** 2, 60)
+    energy = (ratio**2 * np.exp(-ratio)) @ power[::2]
+    return float(energy @ _WAVELET_HZ / (energy.sum() + 1e-30))

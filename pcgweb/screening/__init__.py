@@ -1,0 +1,1 @@
+"""Beats, quality, murmur and rhythm, from the screening network."""

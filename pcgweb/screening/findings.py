@@ -1,0 +1,121 @@
+"""What screening finds in one recording."""
+
+from enum import StrEnum
+
+from pydantic import Field, computed_field
+
+from pcgweb.recording import Segment, Stretch, Value
+
+
+class Verdict(StrEnum):
+    MURMUR = "murmur"
+    NO_MURMUR = "no_murmur"
+    INCONCLUSIVE = "inconclusive"
+
+    @property
+    def words(self) -> str:
+        return _VERDICT_WORDS[self]
+
+
+_VERDICT_WORDS = {
+    Verdict.MURMUR: "Murmur heard",
+    Verdict.NO_MURMUR: "No murmur heard",
+    Verdict.INCONCLUSIVE: "Could not tell",
+}
+
+
+class Fault(StrEnum):
+    """Why a recording cannot be trusted."""
+
+    TOO_SHORT = "too_short"
+    TOO_QUIET = "too_quiet"
+    CLIPPED = "clipped"
+    TOO_NOISY = "too_noisy"
+    NO_HEARTBEAT = "no_heartbeat"
+
+    @property
+    def advice(self) -> str:
+        return _ADVICE[self]
+
+
+_ADVICE = {
+    Fault.TOO_SHORT: "Too short to judge. Record for 10 seconds or more.",
+    Fault.TOO_QUIET: "Too quiet. Check that the microphone is on, and press it firmly on bare skin.",
+    Fault.CLIPPED: "Clipped: the sound is too loud for the microphone. Lower the input volume or press less.",
+    Fault.TOO_NOISY: "Too noisy. Find a quiet room, do not talk, and hold the microphone still.",
+    Fault.NO_HEARTBEAT: "No heartbeat found. Press the microphone firmly on bare skin at the marked spot.",
+}
+
+
+class Quality(Value):
+    """A recording with any fault gets no answer. The `noisy` stretches were left out of the verdict."""
+
+    faults: tuple[Fault, ...]
+    clean_beats: int
+    noisy: tuple[Stretch, ...]
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def usable(self) -> bool:
+        return not self.faults
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        return tuple(fault.advice for fault in self.faults)
+
+
+class Rhythm(Value):
+    """Median durations: systole from the start of S1 to the start of S2, diastole from there to the next S1."""
+
+    systole_s: float
+    diastole_s: float
+    irregular: bool
+
+
+class Timing(StrEnum):
+    EARLY_SYSTOLIC = "early_systolic"
+    MID_SYSTOLIC = "mid_systolic"
+    HOLOSYSTOLIC = "holosystolic"
+    DIASTOLIC = "diastolic"
+
+    @property
+    def words(self) -> str:
+        return _TIMING_WORDS[self]
+
+
+_TIMING_WORDS = {
+    Timing.EARLY_SYSTOLIC: "in early systole",
+    Timing.MID_SYSTOLIC: "in mid systole",
+    Timing.HOLOSYSTOLIC: "through the whole of systole",
+    Timing.DIASTOLIC: "in diastole",
+}
+
+
+class Loudness(StrEnum):
+    SOFT = "soft"
+    LOUD = "loud"
+
+
+class Murmur(Value):
+    """A heard murmur. A trait is None where the model does not clearly beat guessing.
+
+    `strength` ranks the recordings of one person by how audible the murmur is.
+    """
+
+    timing: Timing | None
+    loudness: Loudness | None
+    strength: float
+    stretches: tuple[Stretch, ...]
+
+
+class Screening(Value):
+    """The verdict on one recording and what it rests on. `segments` cover the clean beats only."""
+
+    verdict: Verdict
+    murmur_probability: float | None = Field(ge=0, le=1)
+    heart_rate_bpm: float | None
+    quality: Quality
+    rhythm: Rhythm | None
+    murmur: Murmur | None
+    segments: tuple[Segment, ...]

@@ -1,0 +1,48 @@
+"""Whether a murmur recurs in the clean beats, and what it is like."""
+
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+
+from pcgweb.recording import State, Stretch
+from pcgweb.screening.calibration import Calibration
+from pcgweb.screening.decoder import Beat
+from pcgweb.screening.features import FRAME_S
+from pcgweb.screening.findings import Loudness, Murmur, Timing
+from pcgweb.screening.listening import Heard
+
+# A frame is marked when its logit comes this near to that of the murmur's typical peak.
+_MARKED_WITHIN = 1.5
+
+
+def murmur_score(beats: Sequence[Beat], heard: Heard) -> float:
+    """A logit: the mean of the average beat's and the median single beat's, which a noise cannot move."""
+    return (heard.murmur + max(_recurring(beats, heard, state) for state in (State.SYSTOLE, State.DIASTOLE))) / 2
+
+
+def describe_murmur(beats: Sequence[Beat], heard: Heard, calibration: Calibration) -> Murmur:
+    timing = list(Timing)[int(heard.timings.argmax())]
+    state = State.DIASTOLE if timing is Timing.DIASTOLIC else State.SYSTOLE
+    floor = min(0.0, _recurring(beats, heard, state) - _MARKED_WITHIN)
+    stretches = []
+    for beat in beats:
+        frames = beat.frames(state)
+        start_s, end_s = beat.edges_s[list(State).index(state) :][:2]
+        marked = (np.flatnonzero(heard.murmur_frames[frames] > floor) + frames.start) * FRAME_S
+        if len(marked) >= 2:
+            start_s, end_s = max(start_s, marked[0] - FRAME_S / 2), min(end_s, marked[-1] + FRAME_S / 2)
+            stretches.append(Stretch(start_s=round(start_s, 3), end_s=round(end_s, 3)))
+    loudness = Loudness.LOUD if heard.loud > 0 else Loudness.SOFT
+    return Murmur(
+        timing=timing if timing in calibration.timings else None,
+        loudness=loudness if calibration.shows_loudness else None,
+        strength=round(murmur_score(beats, heard), 3),
+        stretches=tuple(stretches),
+    )
+
+
+def _recurring(beats: Sequence[Beat], heard: Heard, state: State) -> float:
+    """The logit that a third of this state's frames reach, in the median beat."""
+    logits = (sorted(heard.murmur_frames[beat.frames(state)].tolist()) for beat in beats)
+    return float(median(values[2 * len(values) // 3] for values in logits))

@@ -1,0 +1,66 @@
+"""Which beats can be trusted, and what to tell the person when too few can."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcgweb.recording import Recording, State, Stretch
+from pcgweb.screening.decoder import Beat
+from pcgweb.screening.findings import Fault
+from pcgweb.screening.listening import Heard
+
+FEWEST_BEATS = 3
+_CLEAN = 0.5
+# Noise can pass for a beat now and then, but not convincingly and not three times in a row.
+_CONVINCING = 0.8
+_SHORT_S = 4.0
+_QUIET_PEAK = 10 ** (-50 / 20)
+_CLIPPED_SHARE = 0.02
+
+
+def cleanness(beat: Beat, heard: Heard) -> float:
+    chances = heard.clean[beat.frames(State.S1, State.S2)].tolist()
+    return float(sum(chances) / len(chances))
+
+
+def clean_beats(beats: Sequence[Beat], heard: Heard) -> list[Beat]:
+    """The beats that stand clear of noise; none unless some convince as a heart."""
+    scores = [cleanness(beat, heard) for beat in beats]
+    runs = (sum(scores[first : first + FEWEST_BEATS]) / FEWEST_BEATS for first in range(len(scores)))
+    if max(runs, default=0) < _CONVINCING * min(len(scores), FEWEST_BEATS) / FEWEST_BEATS:
+        return []
+    return [beat for beat, score in zip(beats, scores, strict=True) if score >= _CLEAN]
+
+
+def name_faults(recording: Recording, *, heart_heard: bool, beats: int) -> tuple[Fault, ...]:
+    """The causes of a recording that gets no answer, the likeliest first."""
+    samples = recording.samples
+    faults = []
+    if recording.duration_s < _SHORT_S and beats < FEWEST_BEATS:
+        faults.append(Fault.TOO_SHORT)
+    if samples.size and samples.max() / 2 - samples.min() / 2 < _QUIET_PEAK:
+        faults.append(Fault.TOO_QUIET)
+    elif samples.size and clipped_share(recording) > _CLIPPED_SHARE:
+        faults.append(Fault.CLIPPED)
+    return tuple(faults) or (Fault.TOO_NOISY if heart_heard else Fault.NO_HEARTBEAT,)
+
+
+def clipped_share(recording: Recording) -> float:
+    """The share of samples that lie flat against the highest or the lowest value."""
+    samples = recording.samples
+    low, high = float(samples.min()), float(samples.max())
+    margin = 0.002 * (high - low)
+    return float(np.count_nonzero((samples >= high - margin) | (samples <= low + margin)) / len(samples))
+
+
+def noisy_stretches(beats: Sequence[Beat], duration_s: float) -> tuple[Stretch, ...]:
+    """All that lies between the clean beats, but for the part of a beat that each end cuts off."""
+    lengths = sorted(beat.edges_s[4] - beat.edges_s[0] for beat in beats)
+    at_ends_s = 1.25 * lengths[len(lengths) // 2] if lengths else 0.0
+    starts = [0.0, *(beat.edges_s[4] for beat in beats)]
+    ends = [*(beat.edges_s[0] for beat in beats), duration_s]
+    return tuple(
+        Stretch(start_s=round(start, 3), end_s=round(end, 3))
+        for index, (start, end) in enumerate(zip(starts, ends, strict=True))
+        if end - start > (at_ends_s if index in (0, len(beats)) else 0.1)
+    )

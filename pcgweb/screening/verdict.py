@@ -1,0 +1,66 @@
+"""The one place where a recording gets its verdict."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcgweb.recording import Recording
+from pcgweb.runtime import Model
+from pcgweb.screening.calibration import Calibration
+from pcgweb.screening.decoder import Beat, decode_beats
+from pcgweb.screening.features import RATE_HZ
+from pcgweb.screening.findings import Quality, Screening, Verdict
+from pcgweb.screening.listening import Heard, listen
+from pcgweb.screening.murmur import describe_murmur, murmur_score
+from pcgweb.screening.quality import FEWEST_BEATS, clean_beats, name_faults, noisy_stretches
+from pcgweb.screening.rhythm import describe_rhythm, heart_rate_bpm
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """A recording as the network heard it, before any threshold. `score` is None with too few clean beats."""
+
+    recording: Recording
+    heard: Heard
+    beats: list[Beat]
+    score: float | None
+
+
+def screen(recording: Recording, model: Model) -> Screening:
+    return judge(hear(recording, model), Calibration.of(model.card))
+
+
+def hear(recording: Recording, model: Model) -> Hearing:
+    samples = recording.resampled(RATE_HZ).samples
+    heard = listen(samples if samples.size else np.zeros(1, np.float32), model)
+    beats = clean_beats(decode_beats(heard.states), heard)
+    return Hearing(recording, heard, beats, murmur_score(beats, heard) if len(beats) >= FEWEST_BEATS else None)
+
+
+def judge(hearing: Hearing, calibration: Calibration) -> Screening:
+    recording, heard, beats = hearing.recording, hearing.heard, hearing.beats
+    probability = None if hearing.score is None else calibration.probability(hearing.score)
+    verdict = decide(probability, heard.unsure, calibration)
+    usable = verdict is not Verdict.INCONCLUSIVE
+    return Screening(
+        verdict=verdict,
+        murmur_probability=probability if usable else None,
+        heart_rate_bpm=heart_rate_bpm(beats),
+        quality=Quality(
+            faults=() if usable else name_faults(recording, heart_heard=bool(beats), beats=len(beats)),
+            clean_beats=len(beats),
+            noisy=noisy_stretches(beats, recording.duration_s),
+        ),
+        rhythm=describe_rhythm(beats) if usable else None,
+        murmur=describe_murmur(beats, heard, calibration) if verdict is Verdict.MURMUR else None,
+        segments=tuple(segment for beat in beats for segment in beat.segments()),
+    )
+
+
+def decide(probability: float | None, unsure: float, calibration: Calibration) -> Verdict:
+    """A murmur heard through noise still counts. Hearing none counts only where one could have been heard."""
+    if probability is None:
+        return Verdict.INCONCLUSIVE
+    if probability >= calibration.threshold:
+        return Verdict.MURMUR
+    return Verdict.INCONCLUSIVE if unsure > calibration.unsure_above else Verdict.NO_MURMUR
