@@ -1,1 +1,43 @@
-"""pcgweb: a heart-sound screener."""
+"""pcgweb: a heart-sound screener.
+
+recording = pcgweb.load("mitral.m4a")
+pcgweb.analyze(recording, position="mitral").verdict
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pcgweb.analysis import Analysis, analyze
+    from pcgweb.audio.decode import load
+    from pcgweb.errors import PcgError
+    from pcgweb.exam.exam import Exam, Take
+    from pcgweb.recording import Position, Recording
+    from pcgweb.screening.findings import Verdict
+
+__version__ = "0.1.0"
+__all__ = ["Analysis", "Exam", "PcgError", "Position", "Recording", "Take", "Verdict", "analyze", "load"]
+
+# Imported on first use, so that the command line can limit NumPy's threads before NumPy starts them.
+_HOMES = {
+    "Analysis": "analysis",
+    "Exam": "exam.exam",
+    "PcgError": "errors",
+    "Position": "recording",
+    "Recording": "recording",
+    "Take": "exam.exam",
+    "Verdict": "screening.findings",
+    "analyze": "analysis",
+    "load": "audio.decode",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'pcgweb' has no attribute {name!r}")
+        return getattr(import_module(f"pcgweb.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

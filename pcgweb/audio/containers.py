@@ -1,0 +1,125 @@
+"""Tells a file's kind from its content. Only the containers named here ever reach a decoder."""
+
+import re
+from enum import StrEnum
+
+from pcgweb.errors import PcgError
+
+
+class Container(StrEnum):
+    """Each value is the name of FFmpeg's demuxer."""
+
+    WAV = "wav"
+    AIFF = "aiff"
+    CAF = "caf"
+    FLAC = "flac"
+    MP3 = "mp3"
+    AAC = "aac"
+    MP4 = "mp4"
+    OGG = "ogg"
+    WEBM = "webm"
+
+
+_SIGNATURES = {
+    Container.WAV: rb"(RIFF|RIFX|RF64|BW64)....WAVE",
+    Container.AIFF: rb"FORM....AIF[FC]",
+    Container.CAF: rb"caff",
+    Container.FLAC: rb"fLaC",
+    Container.MP4: rb"....ftyp(?!hei|mif1|avif)|\0...(moov|mdat|wide|free|skip)",
+    Container.OGG: rb"OggS",
+    Container.WEBM: rb"\x1a\x45\xdf\xa3",
+}
+_OTHER_KINDS = {
+    "a PDF": rb"%PDF",
+    "an exam file": rb"PK\x03\x04.{26}exam\.json",
+    "a zip archive or an office document": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "a compressed archive": rb"\x1f\x8b|7z\xbc\xaf|Rar!",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8|RIFF....WEBP|....ftyp|II\*\0|MM\0\*",
+    "a playlist": rb"(\xef\xbb\xbf)?(#EXTM3U|ffconcat|\[playlist\])",
+    "a web page": rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html)",
+    "a program": rb"\x7fELF|MZ",
+}
+_UNREAD_FORMATS = {
+    "AMR": rb"#!AMR",
+    "Windows Media": rb"\x30\x26\xb2\x75",
+    "AVI": rb"RIFF....AVI ",
+    "Sun AU": rb"\.snd",
+    "Wave64": rb"riff\x2e\x91",
+    "MIDI": rb"MThd",
+}
+_TEXT = rb"\xff\xfe|\xfe\xff|[^\x00-\x08\x0e-\x1f]+\Z"
+_CHOOSE = "Choose a WAV, M4A or MP3 file."
+
+# ISO/IEC 11172-3 and 13818-3, layer III.
+_MPEG1_KBIT = (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0)
+_MPEG2_KBIT = (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0)
+_MPEG1_RATES_HZ = (44_100, 48_000, 32_000)
+# A stream that was cut anywhere shows a frame header within this many bytes.
+_SYNC_BYTES = 8192
+
+
+def identify(data: bytes) -> tuple[Container, int]:
+    """The container and the offset at which it starts, past any tags."""
+    start = _after_tags(data)
+    head = data[start : start + 512]
+    for container, signature in _SIGNATURES.items():
+        if re.match(signature, head, re.DOTALL):
+            return container, start
+    if kind := _first_match(_OTHER_KINDS, head):
+        raise PcgError("not_audio", f"This file is {kind}, not a recording. {_CHOOSE}")
+    if name := _first_match(_UNREAD_FORMATS, head):
+        raise PcgError("not_audio", f"This file is in the {name} format, which is not read. {_CHOOSE}")
+    if found := _find_frames(data, start):
+        return found
+    if start:
+        raise PcgError("not_audio", f"This file holds a title tag but no sound. {_CHOOSE}")
+    if re.match(_TEXT, head):
+        raise PcgError("not_audio", f"This file is text, not a recording. {_CHOOSE}")
+    raise PcgError("not_audio", f"This file is not a recording, or its start is damaged. {_CHOOSE}")
+
+
+def _first_match(signatures: dict[str, bytes], head: bytes) -> str | None:
+    return next((name for name, mark in signatures.items() if re.match(mark, head, re.DOTALL)), None)
+
+
+def _after_tags(data: bytes) -> int:
+    """Taggers put ID3v2 before any format, some of them more than once."""
+    start = 0
+    for _ in range(8):
+        tag = data[start : start + 10]
+        if len(tag) < 10 or not tag.startswith(b"ID3"):
+            break
+        size = sum((byte & 0x7F) << shift for byte, shift in zip(tag[6:], (21, 14, 7, 0), strict=True))
+        start += 10 + size + (10 if tag[5] & 0x10 else 0)
+    return start
+
+
+def _find_frames(data: bytes, start: int) -> tuple[Container, int] | None:
+    """MP3 and AAC have no signature, and two bytes of sync occur anywhere: ask for a chain of frames."""
+    if padding := re.compile(rb"\0+").match(data, start):
+        start = padding.end()
+    for sync in re.compile(rb"\xff(?=[\xe0-\xff])").finditer(data, start, start + _SYNC_BYTES):
+        first = at = sync.start()
+        for _ in range(4):
+            length = _frame_bytes(data[at : at + 6]) if data[at : at + 2] == data[first : first + 2] else 0
+            at += length
+            if not length or (at >= len(data) and first == start):
+                break
+        if length:
+            return Container.MP3 if data[first + 1] & 0x06 else Container.AAC, first
+    return None
+
+
+def _frame_bytes(header: bytes) -> int:
+    """The length of the ADTS or layer III frame with this header, or 0 if it is neither."""
+    if len(header) < 6:
+        return 0
+    if header[1] & 0xF6 == 0xF0:
+        length = int.from_bytes(header[3:6]) >> 5 & 0x1FFF
+        return length if length > 7 else 0
+    version, layer, rate_index = header[1] >> 3 & 3, header[1] >> 1 & 3, header[2] >> 2 & 3
+    kbit = (_MPEG1_KBIT if version == 3 else _MPEG2_KBIT)[header[2] >> 4]
+    if layer != 1 or version == 1 or rate_index == 3 or not kbit:
+        return 0
+    # MPEG-2 halves both the rate and the frame; MPEG-2.5 halves the rate once more.
+    return (288_000 if version == 0 else 144_000) * kbit // _MPEG1_RATES_HZ[rate_index] + (header[2] >> 1 & 1)

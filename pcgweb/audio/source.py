@@ -1,0 +1,66 @@
+"""The bytes of a path, a buffer or an open file, never more than a limit."""
+
+import io
+import os
+from pathlib import Path
+from typing import IO
+
+from pcgweb.audio.limits import MAX_FILE_BYTES
+from pcgweb.errors import PcgError
+
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+
+_CHUNK_BYTES = 1 << 20
+
+
+def read_source(source: Source, *, max_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """The whole content. An open file is read from its start if it can seek, and is left open.
+
+    No message holds the file's name: callers know it, and it must stay out of logs.
+    """
+    try:
+        if isinstance(source, bytes | bytearray | memoryview):
+            _check_size(memoryview(source).nbytes, max_bytes)
+            data = bytes(source)
+        elif isinstance(source, str | os.PathLike):
+            with _open(Path(source)) as file:
+                data = _read(file, max_bytes)
+        elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
+            data = _read(source, max_bytes)
+        else:
+            raise TypeError(
+                f"source must be a path, bytes or a file opened with 'rb', not {type(source).__name__}."
+            )
+    except OSError as error:
+        cause = error.strerror or "input error"
+        raise PcgError("not_found", f"This file cannot be read: {cause.lower()}.") from None
+    if not data:
+        raise PcgError("empty", "This file is empty (0 bytes). Save or copy it again.")
+    return data
+
+
+def _open(path: Path) -> IO[bytes]:
+    if path.is_dir():
+        raise PcgError("not_found", "This is a folder, not a file. Name a file inside it.")
+    try:
+        return path.open("rb")
+    except (FileNotFoundError, ValueError):
+        raise PcgError("not_found", "This file does not exist. Check its name and folder.") from None
+
+
+def _read(file: IO[bytes], max_bytes: int) -> bytes:
+    if getattr(file, "seekable", bool)():
+        _check_size(file.seek(0, os.SEEK_END) or 0, max_bytes)
+        file.seek(0)
+    content = io.BytesIO()
+    while chunk := file.read(_CHUNK_BYTES):
+        _check_size(content.tell() + len(chunk), max_bytes)
+        content.write(chunk)
+    return content.getvalue()
+
+
+def _check_size(size: int, max_bytes: int) -> None:
+    if size > max_bytes:
+        raise PcgError(
+            "too_large", f"This file is larger than {max_bytes // 1_000_000} MB. Choose a smaller one."
+        )

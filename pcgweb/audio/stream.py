@@ -1,0 +1,29 @@
+"""What a decoder hands over: sound in blocks, so that a limit can stop it before memory is spent."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from pcgweb.recording import Samples
+
+BLOCK_FRAMES = 1 << 16
+
+
+class Mend(StrEnum):
+    """What had to be put right in reading a file."""
+
+    ENDS_EARLY = "The file ends early. It was analysed as far as it goes."
+    WRONG_LENGTH = "The file's header gives no length or a wrong one. All the sound in it was read."
+    DAMAGED = "Parts of the file are damaged or missing. They were read as silence."
+    OVER_SCALE = "The samples go far beyond full scale. They were turned down."
+
+
+@dataclass(frozen=True)
+class Block:
+    """`samples` is [frame, channel], NaN where sound was lost. All blocks of a file share one layout."""
+
+    samples: Samples
+    rate_hz: int
+
+
+Blocks = Iterator[Block]
