@@ -42,7 +42,8 @@ def ice_servers(settings: Settings, now_s: float | None = None) -> tuple[IceServ
 
 def _login(settings: Settings, now_s: float) -> tuple[str | None, str | None]:
     if settings.turn_secret is None:
-        return settings.turn_username, settings.turn_password and settings.turn_password.get_secret_value()
+        password = settings.turn_password
+        return settings.turn_username, password.get_secret_value() if password else None
     # coturn's use-auth-secret: the name holds the time of expiry, and the password signs the name.
     username = f"{round(now_s) + settings.turn_ttl_s}:pcgweb"
     signature = hmac.digest(settings.turn_secret.get_secret_value().encode(), username.encode(), "sha1")

@@ -22,6 +22,11 @@ OnRecorded = Callable[[Position, Recording, bool], None]
 
 _BUSY = {"code": "busy", "message": "The server is busy with other recordings. Try again in a minute."}
 _GARBLED = {"code": "bad_message", "message": "The server did not understand this page. Reload it."}
+_TROUBLES = {
+    "unplugged": "The microphone was unplugged, which ended this recording early.",
+    "processing": "The browser's voice processing stayed on, and may have removed heart sounds.",
+    "narrow_band": "This seems to come from a Bluetooth headset, which cuts out most of a heart's sound.",
+}
 
 
 @dataclass(frozen=True)
@@ -122,6 +127,8 @@ class Line:
 
 
 def _warnings(last: Chunk) -> tuple[str, ...]:
-    if not last.gap_s:
-        return ()
-    return (f"The microphone dropped {last.gap_s:.1f} s of sound, which was filled with silence.",)
+    """The recorder gives way to the result, so what it had to say goes with the recording."""
+    warnings = [_TROUBLES[last.trouble]] if last.trouble else []
+    if last.gap_s:
+        warnings.append(f"The microphone dropped {last.gap_s:.1f} s of sound, which was filled with silence.")
+    return tuple(warnings)

@@ -4,7 +4,7 @@ A Chunk is answered by a Progress, on WebRTC's data channel and on Streamlit's w
 keeps its audio and always sends from `received` on, so a lost message or a change of path loses nothing.
 """
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Base64Bytes, Field, field_validator
 
@@ -32,6 +32,7 @@ class Chunk(Value):
     pcm: Base64Bytes
     last: bool = False
     gap_s: float = Field(default=0, ge=0, le=3600)
+    trouble: Literal["unplugged", "processing", "narrow_band"] | None = None
 
     @field_validator("pcm")
     @classmethod

@@ -54,7 +54,7 @@ class Peer:
         connection = None
         try:
             servers = await asyncio.to_thread(ice_servers, settings)
-            connection = _connection(settings, servers)
+            connection = new_connection(settings, servers)
             channel = connection.createDataChannel("pcm", negotiated=True, id=0)
             heard, over = asyncio.Event(), asyncio.Event()
 
@@ -85,7 +85,7 @@ class Peer:
                 await asyncio.shield(connection.close())
 
 
-def _connection(settings: Settings, servers: tuple[IceServer, ...]) -> "RTCPeerConnection":
+def new_connection(settings: Settings, servers: tuple[IceServer, ...]) -> "RTCPeerConnection":
     # Imported here, off the way to the first page.
     import aioice.ice
     from aiortc import RTCConfiguration, RTCIceServer, RTCPeerConnection

@@ -5,7 +5,7 @@ import { Problem } from "./problems.js";
 
 const VOICE_PROCESSING = ["echoCancellation", "noiseSuppression", "autoGainControl", "voiceIsolation"];
 const BLUETOOTH = /bluetooth|bluez|hands-?free|airpods|\bbuds/i;
-const MUTED_AFTER_MS = 2000;
+const MUTED_AFTER_S = 2;
 // Timestamps jitter by a few blocks on a busy device with no sound lost.
 const LEAST_GAP_S = 0.25;
 const OPENING_PROBLEMS = {
@@ -51,20 +51,23 @@ export class Microphone {
 
   constructor(track, onSound, onLost) {
     Object.assign(this, { track, onSound, onLost, settings: track.getSettings() });
-    this.heardAt = performance.now();
+    this.silentS = 0;
     this.closing = new AbortController();
     const { signal } = this.closing;
     track.addEventListener("ended", () => this.lose("unplugged"), { signal });
     navigator.mediaDevices.addEventListener("devicechange", () => this.checkStillThere(), { signal });
   }
 
-  // What spoils the sound without ending it.
-  get trouble() {
-    if (this.track.muted || performance.now() - this.heardAt > MUTED_AFTER_MS) return new Problem("muted");
-    if (VOICE_PROCESSING.some((name) => this.settings[name])) return new Problem("processing");
+  get muted() {
+    return this.track.muted || this.silentS > MUTED_AFTER_S;
+  }
+
+  // The code of what spoils the sound without ending it.
+  get flaw() {
+    if (VOICE_PROCESSING.some((name) => this.settings[name])) return "processing";
     // A wired stethoscope may have a low rate too, and is the best microphone there is.
     const narrow = this.settings.sampleRate <= 16000 && !/usb|steth|line/i.test(this.track.label);
-    return narrow || BLUETOOTH.test(this.track.label) ? new Problem("narrow_band") : null;
+    return narrow || BLUETOOTH.test(this.track.label) ? "narrow_band" : null;
   }
 
   close() {
@@ -117,7 +120,7 @@ export class Microphone {
     if (this.closing.signal.aborted) return;
     if (this.inputRateHz !== rateHz) Object.assign(this, { inputRateHz: rateHz, decimator: new Decimator(rateHz) });
     const block = left.map((sample, i) => (sample + right[i]) / 2);
-    if (block.some(Boolean)) this.heardAt = performance.now();
+    this.silentS = block.some(Boolean) ? 0 : this.silentS + block.length / rateHz;
     this.onSound(this.decimator.push(block), this.decimator.rateHz, 0);
   }
 

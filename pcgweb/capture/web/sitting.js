@@ -17,6 +17,7 @@ export const MOVING_S = 8;
 const LEAST_KEPT_S = 3;
 const LOST_FOR_S = 4;
 const ASK_AGAIN_MS = 2000;
+const DEAD_AFTER_MS = 10000;
 const FIRST_PHASES = { check: "checking", manual: "countdown", hands_free: "listening" };
 const HEARTLESS = ["no_heartbeat", "too_quiet", "noisy"];
 
@@ -36,7 +37,8 @@ export class Sitting {
 
   get trouble() {
     if (this.link?.offline) return new Problem("offline");
-    return this.refusal ?? this.lost ?? this.microphone?.trouble;
+    const code = this.microphone?.muted ? "muted" : this.microphone?.flaw;
+    return this.refusal ?? this.lost ?? (code ? new Problem(code) : null);
   }
 
   async open(deviceId) {
@@ -53,6 +55,7 @@ export class Sitting {
       onProgress: (progress) => this.follow(progress),
       onProblem: (problem) => this.refused(problem),
     });
+    this.soundAt = performance.now();
     this.timer = setInterval(() => this.tick(), 100);
     this.listen(FIRST_PHASES[this.mode]);
     this.onChange();
@@ -78,6 +81,7 @@ export class Sitting {
 
   hear(samples, rateHz, gapS) {
     if (!this.link) return;
+    this.soundAt = performance.now();
     if (this.stream && this.stream.rateHz !== rateHz) return this.stop(new Problem("unplugged"));
     const keep = this.phase === "recording";
     const handsFree = this.mode === "hands_free";
@@ -96,6 +100,8 @@ export class Sitting {
     if (phase === "countdown" && elapsedS >= COUNTDOWN_S - 0.6) this.announce();
     else if (phase === "starting" && elapsedS >= this.quietInS) this.record();
     else if (phase === "moving" && elapsedS >= MOVING_S) this.enter("listening");
+    // A device that opens and then gives nothing would never fill its stream.
+    if (phase !== "saving" && performance.now() - this.soundAt > DEAD_AFTER_MS) return this.stop(new Problem("in_use"));
     this.link.tick();
     this.onChange();
   }
@@ -117,7 +123,8 @@ export class Sitting {
     this.advice = advice;
     if (this.mode !== "hands_free") return;
     const heartless = HEARTLESS.includes(advice.cue);
-    if (this.phase === "moving" && heartless) this.enter("listening");
+    // A new stream, so that the beats of the last spot cannot start the next recording.
+    if (this.phase === "moving" && heartless) this.listen("listening");
     else if (this.phase === "listening" && advice.cue === "good") this.announce();
     else if (this.phase === "recording") this.steer(advice.share, heartless);
   }
@@ -132,6 +139,7 @@ export class Sitting {
 
   finish() {
     this.stream.ended = true;
+    this.stream.trouble = this.lost ? "unplugged" : this.microphone.flaw;
     this.askedAt = -Infinity;
     this.enter("saving");
     this.link.hurry();

@@ -50,6 +50,7 @@ export class Stream {
       pcm: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")),
       last: this.ended && end === this.length,
       gap_s: this.gapS,
+      trouble: this.trouble,
     };
   }
 }
