@@ -1,7 +1,7 @@
 """The one way from a recording to its result, for the page, the command line and Python alike."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 from pydantic import Field
 
@@ -22,6 +22,19 @@ class Analysis(Screening):
     warnings: tuple[str, ...]
     methods: dict[str, Answer]
 
+    @classmethod
+    def of(
+        cls, recording: Recording, position: Position | None, screening: Screening, methods: dict[str, Answer]
+    ) -> Self:
+        return cls(
+            **dict(screening),
+            position=position,
+            duration_s=round(recording.duration_s, 3),
+            sample_rate_hz=recording.rate_hz,
+            warnings=recording.warnings,
+            methods=methods,
+        )
+
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
 
@@ -41,11 +54,5 @@ def analyze(
     if not isinstance(recording, Recording):
         raise TypeError(f"recording must be a Recording, from pcgweb.load, not {type(recording).__name__}.")
     place = None if position is None else Position.parse(position)
-    return Analysis(
-        **dict(screen(recording, load_model("screening", models))),
-        position=place,
-        duration_s=round(recording.duration_s, 3),
-        sample_rate_hz=recording.rate_hz,
-        warnings=recording.warnings,
-        methods=consult(recording, methods, position=place, models=models),
-    )
+    screening = screen(recording, load_model("screening", models))
+    return Analysis.of(recording, place, screening, consult(recording, methods, position=place, models=models))

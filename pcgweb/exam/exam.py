@@ -7,7 +7,6 @@ from typing import Any, Self
 from pcgweb.analysis import Analysis
 from pcgweb.exam.rule import Summary, summarize
 from pcgweb.recording import Recording
-from pcgweb.runtime import ModelsDir
 
 
 @dataclass(frozen=True)
@@ -28,9 +27,9 @@ class Exam:
     summary: Summary
 
     @classmethod
-    def of(cls, takes: Iterable[Take], *, models: ModelsDir = None) -> Self:
+    def of(cls, takes: Iterable[Take]) -> Self:
         takes = tuple(takes)
-        return cls(takes, summarize([take.analysis for take in takes], models=models))
+        return cls(takes, summarize([take.analysis for take in takes]))
 
     def to_dict(self) -> dict[str, Any]:
         return {**self.summary.model_dump(mode="json"), "recordings": [take.to_dict() for take in self.takes]}

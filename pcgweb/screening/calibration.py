@@ -16,7 +16,6 @@ class Calibration(Value):
     slope: float = 1.0
     offset: float = 0.0
     threshold: float = Field(0.5, ge=0, le=1)
-    exam_threshold: float = Field(0.5, ge=0, le=1)
     unsure_above: float = 0.0
     timings: tuple[Timing, ...] = ()
     shows_loudness: bool = False
@@ -28,5 +27,7 @@ class Calibration(Value):
         except ValidationError as error:
             raise PcgError("bad_model", f"The card {card.name}.json holds no valid calibration.") from error
 
-    def probability(self, score: float) -> float:
+    def probability(self, score: float | None) -> float | None:
+        if score is None:
+            return None
         return round(0.5 + 0.5 * math.tanh((self.slope * score + self.offset) / 2), 4)

@@ -39,7 +39,7 @@ def hear(recording: Recording, model: Model) -> Hearing:
 
 def judge(hearing: Hearing, calibration: Calibration) -> Screening:
     recording, heard, beats = hearing.recording, hearing.heard, hearing.beats
-    probability = None if hearing.score is None else calibration.probability(hearing.score)
+    probability = calibration.probability(hearing.score)
     verdict = decide(probability, heard.unsure, calibration)
     usable = verdict is not Verdict.INCONCLUSIVE
     return Screening(

@@ -1,4 +1,4 @@
-"""The public data sets, in their publishers' layout, as one list of clips with subjects and labels."""
+"""The public data sets, in their publishers' layout, or a manifest, as one list of clips with subjects and labels."""
 
 import csv
 import re
@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pcgweb.audio.decode import load
 from pcgweb.errors import PcgError
-from pcgweb.recording import Position, Segment, State
+from pcgweb.manifest import read_manifest
+from pcgweb.recording import Position, Recording, Segment, State
 from pcgweb.runtime import Source
+from pcgweb.training.progress import track
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,12 @@ class Clip:
     states_path: Path | None = None
     facts: Mapping[str, str] = field(default_factory=dict, compare=False)
 
+    def read(self) -> Recording:
+        try:
+            return load(self.path)
+        except PcgError as error:
+            raise PcgError(error.code, f"{self.facts.get('origin', self.path.name)}: {error}") from error
+
 
 _CINC = ("PhysioNet/CinC Challenge 2016", "Liu et al., 2016", "ODC-By 1.0, as reported by others")
 _PASCAL = ("PASCAL Classifying Heart Sounds", "Bentley et al., 2011", "CC0 on the Kaggle copy")
@@ -43,6 +52,7 @@ _CREDITS = {
     **{f"pascal-{part}": (f"{_PASCAL[0]}, set {part}", *_PASCAL[1:]) for part in "ab"},
 }
 NOT_A_HEART = "artifact"
+MANIFEST = "manifest"
 
 
 def find_clips(data: Path) -> list[Clip]:
@@ -51,6 +61,28 @@ def find_clips(data: Path) -> list[Clip]:
     if not clips:
         raise PcgError("no_data", f"{data} holds no recordings in a folder named {', '.join(_READERS)}.")
     return clips
+
+
+def manifest_clips(path: Path) -> list[Clip]:
+    """The manifest's rows. Every file is read once here, so that a bad one is named before any training."""
+    clips = [
+        Clip(MANIFEST, row.subject, row.path, str(row.label), row.position, facts={"origin": f"Line {row.line}"})
+        for row in read_manifest(path, labelled=True)
+    ]
+    faults = []
+    for clip in track(clips, "Checking recordings"):
+        try:
+            clip.read()
+        except PcgError as error:
+            faults.append(error.message)
+    if faults:
+        raise PcgError("bad_manifest", "\n".join([f"{len(faults)} of the files cannot be read.", *faults[:20]]))
+    return clips
+
+
+def has_valve_disease(clip: Clip) -> bool:
+    """The subject has a murmur or a cause for one, though nobody said in which recording."""
+    return clip.source in ("bmdhs", "cinc-a") and clip.label != "normal"
 
 
 def credit(clips: Iterable[Clip]) -> tuple[Source, ...]:

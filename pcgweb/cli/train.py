@@ -1,0 +1,46 @@
+"""pcgweb train"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pcgweb.cli import learning
+from pcgweb.cli.console import complain
+from pcgweb.cli.options import Json
+from pcgweb.dsp.wavelets import WAVELETS
+from pcgweb.errors import PcgError
+
+
+def train(
+    model: learning.ModelName,
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the model and its card go.")],
+    data: learning.Data = None,
+    manifest: learning.Manifest = None,
+    wavelet: Annotated[
+        str | None, typer.Option("--wavelet", metavar="morlet|bump|morse", help="For scalogram-cnn.")
+    ] = None,
+    full_size: Annotated[bool, typer.Option("--full-size", help="For mfcc-lstm: the paper's 14 million weights.")] = False,
+    seed: learning.Seed = 0,
+    effort: learning.Effort = 1.0,
+    work: learning.Work = None,
+    as_json: Json = False,
+) -> None:
+    """Train a model, split by subject, and write it as ONNX with its card."""
+    if wavelet is not None and (model != "scalogram-cnn" or wavelet not in WAVELETS):
+        raise PcgError("bad_call", f"--wavelet is for scalogram-cnn, and is one of {', '.join(WAVELETS)}.")
+    if full_size and model != "mfcc-lstm":
+        raise PcgError("bad_call", "--full-size is for mfcc-lstm.")
+    clips = learning.read_clips(model, data, manifest)
+    learning.make_folder(out)
+    from pcgweb.training import commands
+    from pcgweb.training.job import Job
+
+    options = {name: value for name, value in (("wavelet", wavelet), ("full_size", full_size)) if value}
+    # Cards are handed on, so they hold no path of the machine that made them.
+    words = [f"pcgweb train {model}", "--manifest CSV" if manifest else "--data DIR", f"--out DIR --seed {seed}"]
+    words += [f"--effort {effort:g}"] * (effort != 1) + [f"--wavelet {wavelet}"] * bool(wavelet) + ["--full-size"] * full_size
+    trained = commands.train(model, clips, Job(" ".join(words), seed, effort, options, work))
+    trained.save(out)
+    learning.show_report(model, trained.report, as_json=as_json)
+    complain(f"Wrote {model}.onnx and {model}.json to {out}. Use them with --models {out}.")

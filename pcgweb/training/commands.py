@@ -1,0 +1,67 @@
+"""Training and evaluation of any model, by name."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcgweb.errors import PcgError
+from pcgweb.methods import ask
+from pcgweb.methods.answer import NORMAL
+from pcgweb.methods.lesions import MODEL_NAME as LESION_MODEL
+from pcgweb.runtime import Model, ModelsDir, load_model
+from pcgweb.screening.calibration import Calibration
+from pcgweb.screening.verdict import hear
+from pcgweb.training.cards import Trained
+from pcgweb.training.datasets import MANIFEST, NOT_A_HEART, Clip
+from pcgweb.training.job import Job
+from pcgweb.training.methods.comparisons import evaluate_method
+from pcgweb.training.methods.lesions import train_lesions
+from pcgweb.training.methods.shipping import labelled, score_own, train_method
+from pcgweb.training.methods.validation import score_people
+from pcgweb.training.progress import track
+from pcgweb.training.report import Report
+from pcgweb.training.screening.cases import Case
+from pcgweb.training.screening.recipe import Trainer, score_cases, train_screening, with_murmur_labels
+
+
+def train(name: str, clips: Sequence[Clip], job: Job) -> Trained:
+    if name == "screening":
+        return train_screening(clips, job)
+    return train_lesions(clips, job) if name == LESION_MODEL else train_method(name, clips, job)
+
+
+def cross_validate(name: str, clips: Sequence[Clip], job: Job) -> Report:
+    """Trains afresh on part of the public data and scores on the rest."""
+    if name == "screening":
+        return Trainer(clips, job).cross_validate()[0]
+    return train_lesions(clips, job).report if name == LESION_MODEL else evaluate_method(name, clips, job)
+
+
+def score_installed(name: str, clips: Sequence[Clip], job: Job, models: ModelsDir) -> Report:
+    """Scores a model as it is. The figures mean something only for subjects that it was not trained on."""
+    if name == LESION_MODEL:
+        raise PcgError("bad_option", f"{name} can only be cross-validated, with --data.")
+    model, report = load_model(name, models), Report()
+    if name == "screening":
+        calibration = Calibration.of(model.card)
+        labelled_clips = track(with_murmur_labels(clips), "Listening")
+        cases = [Case(clip, model, hear(clip.read(), model), calibration) for clip in labelled_clips]
+        score_cases(report, cases, job, others="source")
+        return report
+    for source in dict.fromkeys(clip.source for clip in clips if clip.label != NOT_A_HEART):
+        _score_method(report, source, model, labelled(clips, source))
+    return report
+
+
+def _score_method(report: Report, source: str, model: Model, clips: Sequence[Clip]) -> None:
+    classes, labels = model.card.classes, {clip.label for clip in clips}
+    own_classes = source == MANIFEST and labels <= set(classes)
+    if not own_classes and (NORMAL not in classes or (source == MANIFEST and NORMAL not in labels)):
+        raise PcgError(
+            "bad_manifest",
+            f"The labels {sorted(labels)} are not this model's classes, {list(classes)}, "
+            'and there is no "normal" on both sides to compare by.',
+        )
+    answers = [ask(model, clip.read(), clip.position) for clip in track(clips, f"Listening, {source}")]
+    probabilities = np.array([[a.probabilities.get(each, np.nan) for each in classes] for a in answers], np.float32)
+    (score_own if own_classes else score_people)(report, source, clips, probabilities, classes)

@@ -1,0 +1,1 @@
+"""Training and evaluation of the five published methods and the lesion stage."""

@@ -1,0 +1,168 @@
+"""Each paper's own comparisons, and the whole evaluation of a method."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.calibration import CalibratedClassifierCV
+from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from pcgweb.dsp.wavelets import WAVELETS
+from pcgweb.methods import FIRST_STAGE
+from pcgweb.methods.answer import NORMAL
+from pcgweb.methods.position_forest import FEATURES
+from pcgweb.recording import Position
+from pcgweb.runtime import Figure
+from pcgweb.training.datasets import Clip
+from pcgweb.training.intervals import share
+from pcgweb.training.job import Job
+from pcgweb.training.methods import validation
+from pcgweb.training.methods.learners import Estimator, Numbers, fit_forest
+from pcgweb.training.methods.shipping import FOLDS, held_out, task_for, two_classes
+from pcgweb.training.methods.studies import PROTOCOLS, Protocol, Study
+from pcgweb.training.methods.table import Table, make_table
+from pcgweb.training.methods.validation import ABNORMAL, TWO_CLASSES, Fitted, Fitter
+from pcgweb.training.report import Report
+
+# The eight subsets of Puspasari's Table II, as places in FEATURES. Where table and text differ, the text.
+_SUBSETS = (
+    (1, 7, 11),
+    (1, 5, 8, 10),
+    (0, 2, 4, 6, 9),
+    (1, 3, 5, 7, 8, 10, 11),
+    (0, 3, 4, 6, 8, 9, 10, 11),
+    (1, 2, 5, 7, 8, 9, 10),
+    (0, 1, 2, 4, 5, 6, 7, 9, 10, 11),
+    tuple(range(12)),
+)
+
+
+def evaluate_method(name: str, clips: Sequence[Clip], job: Job) -> Report:
+    study = Study(name, clips, PROTOCOLS[name], job, Report())
+    study.three_figures()
+    for comparison in _COMPARISONS[name]:
+        comparison(study)
+    task = task_for(name, clips)
+    held_out(study.report, task, make_table(name, task.clips, job), job)
+    return study.report
+
+
+def _rank_features(study: Study) -> None:
+    table, y = study.table, study.y
+    forest = fit_forest(table.x, y, table.balanced_weights(y), 2, study.job).pipeline[-1]
+    for place in np.argsort(-forest.feature_importances_):
+        study.report.add(f"importance/{FEATURES[place]}", Figure(value=round(forest.feature_importances_[place], 4)))
+
+
+def _compare_subsets(study: Study) -> None:
+    """By cycle and position as in the paper, but with subjects apart."""
+    table, folds = study.table, study.subject_folds()
+    subjects = table.by_row([clip.subject for clip in table.clips])
+    for number, subset in enumerate(_SUBSETS, 1):
+        narrowed = replace(table, x=table.x[:, subset])
+        fitter = validation.method_fitter(2, replace(study.job, effort=study.job.effort / 3))
+        scores = validation.cross_validate(narrowed, study.y, folds, fitter)
+        study.report.add_auroc(f"subset_{number}/auroc", study.y, scores[:, 1], subjects.tolist())
+        for position in Position:
+            here = validation.at_position(table, position)
+            right = scores[here].argmax(axis=1) == study.y[here]
+            study.report.add(f"subset_{number}/{position}/accuracy", share(right, subjects[here].tolist()))
+
+
+def _compare_positions(study: Study) -> None:
+    for source in ("bmdhs", "circor"):
+        one = replace(study, protocol=replace(study.protocol, sources=(source,)))
+        scores = one.table.by_clip(one.held_out(f"positions/{source}", one.subject_folds()))
+        for position in Position:
+            here = np.flatnonzero([clip.position is position for clip in one.table.clips])
+            people, means = validation.per_person([one.table.clips[number] for number in here], scores[here])
+            study.report.add_auroc(
+                f"position/{source}/{position}/auroc",
+                [clip.label != NORMAL for clip in people],
+                validation.abnormality(means, TWO_CLASSES),
+                [clip.subject for clip in people],
+            )
+
+
+def _compare_wavelets(study: Study) -> None:
+    for wavelet in WAVELETS:
+        # Morlet is the default, and shares its checkpoints with the main figures.
+        other = study if wavelet == "morlet" else _with_options(study, wavelet=wavelet)
+        other = replace(other, report=Report())
+        other.run("subjects_apart", other.subject_folds())
+        for figure in ("balanced_accuracy", "auroc"):
+            study.report.add(f"wavelet/{wavelet}/{figure}", other.report.figures[f"subjects_apart/{figure}"])
+
+
+def _coronary_disease(study: Study) -> None:
+    """The nearest public labels to the papers' infarction and angina, within each source and across."""
+    for source, other in (("cinc-b", "cinc-e"), ("cinc-e", "cinc-b")):
+        protocol = Protocol((source,), TWO_CLASSES, lambda clip: NORMAL if clip.label == NORMAL else ABNORMAL, FOLDS)
+        one = replace(study, protocol=protocol)
+        scores = one.table.by_clip(one.held_out(f"coronary/{source}", one.subject_folds()))
+        validation.score_people(study.report, f"coronary/within_{source}", one.table.clips, scores, TWO_CLASSES)
+        one.across(f"coronary/{source}_to_{other}", study.table_of(other))
+
+
+def _two_classes(study: Study) -> None:
+    two = _as_two_classes(study)
+    two.run("two_classes/paper", two.random_folds(by_piece=False))
+    two.run("two_classes/subjects_apart", two.subject_folds())
+
+
+def _compare_classifiers(study: Study) -> None:
+    rivals = {
+        "knn": KNeighborsClassifier(3),
+        "svm": CalibratedClassifierCV(SVC(), cv=3, ensemble=False),
+        "naive_bayes": GaussianNB(),
+        "mlp": MLPClassifier((64,), max_iter=study.job.steps(300), tol=1e-3, random_state=study.job.seed),
+    }
+    two = _as_two_classes(study)
+    for name, rival in rivals.items():
+        study.run(f"{name}/paper", study.random_folds(by_piece=False), _rival_fitter(rival, 5))
+        study.run(f"{name}/subjects_apart", study.subject_folds(), _rival_fitter(rival, 5))
+        two.run(f"{name}/two_classes/paper", two.random_folds(by_piece=False), _rival_fitter(rival, 2))
+
+
+def _augment_before_splitting(study: Study) -> None:
+    """The leak that would explain the paper's figure: copies of one clip on both sides of the split."""
+    study.run("augmented_before_split", study.random_folds(by_piece=True), by_piece=True)
+
+
+def _compare_sizes(study: Study) -> None:
+    """On one split of four to one, since the full size takes minutes to fit."""
+    folds = cast(Numbers, np.where(study.random_folds(by_piece=False) == 0, 0, -1))
+    study.run("size/narrow", folds)
+    full_job = replace(study.job, effort=study.job.effort / 3, options={"full_size": True})
+    study.run("size/full", folds, validation.method_fitter(3, full_job))
+
+
+def _as_two_classes(study: Study) -> Study:
+    return replace(study, protocol=replace(study.protocol, classes=TWO_CLASSES, label_of=two_classes))
+
+
+def _with_options(study: Study, **options: str) -> Study:
+    return replace(study, job=replace(study.job, options={**study.job.options, **options}))
+
+
+def _rival_fitter(rival: Any, classes: int) -> Fitter:
+    def fitter(table: Table, y: Numbers) -> Fitted:
+        return {FIRST_STAGE: Estimator(make_pipeline(StandardScaler(), clone(rival)).fit(table.x, y), classes)}
+
+    return fitter
+
+
+_COMPARISONS: dict[str, tuple[Callable[[Study], None], ...]] = {
+    "position-forest": (_rank_features, _compare_subsets, _compare_positions, _coronary_disease),
+    "scalogram-cnn": (_compare_wavelets, _coronary_disease),
+    "feature-forest": (_two_classes, _compare_classifiers),
+    "mfcc-lstm": (_augment_before_splitting, _compare_sizes),
+    "wavelet-cnn-lstm": (_two_classes,),
+}

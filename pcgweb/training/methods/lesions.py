@@ -1,0 +1,74 @@
+"""Trains the lesion stage on BMD-HS, the one set with four positions and an echocardiogram."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from pcgweb.methods.answer import CannotRunError
+from pcgweb.methods.lesions import LESION_NAMES, MODEL_NAME, exam_features
+from pcgweb.recording import Position
+from pcgweb.runtime import load_model
+from pcgweb.screening.features import RATE_HZ
+from pcgweb.training.cards import Trained, make_card
+from pcgweb.training.datasets import Clip, credit
+from pcgweb.training.intervals import share
+from pcgweb.training.job import Job
+from pcgweb.training.methods.learners import Estimator, Numbers, Rows, export
+from pcgweb.training.progress import track
+from pcgweb.training.report import Report
+from pcgweb.training.splits import require_subjects, subject_folds
+
+_FOLDS = 10
+
+
+def train_lesions(clips: Sequence[Clip], job: Job) -> Trained:
+    """Each lesion against the other lesions. A row is one exam: four positions in one posture."""
+    exams: dict[tuple[str, str], dict[Position, Clip]] = defaultdict(dict)
+    for clip in clips:
+        if clip.source == "bmdhs" and clip.label != "normal" and clip.position:
+            exams[clip.subject, clip.path.stem.split("_")[2]][clip.position] = clip
+    rows, owners, screening = [], [], load_model("screening")
+    for exam in track(list(exams.values()), "Features, bmdhs"):
+        with suppress(CannotRunError):
+            rows.append(exam_features({position: clip.read() for position, clip in exam.items()}, screening))
+            owners.append(exam[Position.AORTIC])
+    lesions = [lesion for lesion in LESION_NAMES if lesion != "MVP"]
+    counts = {lesion: len({clip.subject for clip in owners if clip.facts[lesion] == "1"}) for lesion in lesions}
+    require_subjects(counts, " in BMD-HS")
+    x, subjects = np.array(rows), [clip.subject for clip in owners]
+    fold_of = subject_folds(owners, folds=_FOLDS, seed=job.seed)
+    folds = np.array([fold_of[subject] for subject in subjects])
+    report, fitted = Report(), {}
+    for lesion in lesions:
+        y = np.array([int(clip.facts[lesion]) for clip in owners])
+        scores = np.zeros(len(y))
+        for fold in set(folds):
+            scores[folds == fold] = _fit(x[folds != fold], y[folds != fold]).predict(x[folds == fold])[:, 1]
+        report.add_auroc(f"held_out/{lesion}/auroc", y, scores, subjects)
+        for figure, kind in (("sensitivity", 1), ("specificity", 0)):
+            right = (scores >= 0.5)[y == kind] == kind
+            report.add(f"held_out/{lesion}/{figure}", share(right, np.array(subjects)[y == kind].tolist()))
+        fitted[lesion] = _fit(x, y)
+    onnx = export(fitted, x[:1])
+    card = make_card(
+        onnx,
+        job,
+        name=MODEL_NAME,
+        classes=lesions,
+        input_rate_hz=RATE_HZ,
+        threshold=0.5,
+        sources=credit(owners),
+        subjects=counts,
+        figures=report.figures,
+        options={"measured_on": "unseen BMD-HS patients with a valve lesion, each lesion against the others"},
+    )
+    return Trained(onnx, card, report)
+
+
+def _fit(x: Rows, y: Numbers) -> Estimator:
+    return Estimator(make_pipeline(StandardScaler(), LogisticRegression(C=0.1, class_weight="balanced")).fit(x, y), 2)

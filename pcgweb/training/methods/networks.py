@@ -1,0 +1,68 @@
+"""The networks of the three papers that have one. Each takes a batch of a method's inputs and gives logits."""
+
+import torch
+from torch import Tensor, nn
+
+from pcgweb.methods import scalogram_cnn
+
+
+class ScalogramCnn(nn.Module):
+    """Four layers of eight 4 x 4 filters, with pooling after the first three."""
+
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        layers: list[nn.Module] = []
+        for depth in range(4):
+            layers += [nn.ZeroPad2d((1, 2, 1, 2)), nn.Conv2d(8 if depth else 3, 8, 4), nn.BatchNorm2d(8), nn.ReLU()]
+            layers.append(nn.MaxPool2d(2) if depth < 3 else nn.Flatten())
+        cells = (scalogram_cnn.ROWS // 8) * (scalogram_cnn.COLUMNS // 8)
+        self.layers = nn.Sequential(*layers, nn.Linear(8 * cells, classes))
+
+    def forward(self, x: Tensor) -> Tensor:
+        logits: Tensor = self.layers(x.permute(0, 3, 1, 2) - 0.5)
+        return logits
+
+
+class MfccLstm(nn.Module):
+    """At full size 2,048, 1,024 and 512 filters and LSTMs of 256 and 128; otherwise far narrower."""
+
+    def __init__(self, classes: int, *, full_size: bool = False) -> None:
+        super().__init__()
+        filters, units = ((1, 2048, 1024, 512), (256, 128)) if full_size else ((1, 64, 64, 64), (64, 64))
+        self.scale = nn.BatchNorm1d(52, affine=False)
+        self.convolutions = nn.Sequential()
+        for before, after in zip(filters, filters[1:], strict=False):
+            pool = nn.MaxPool1d(2, ceil_mode=True)
+            self.convolutions.extend([nn.Conv1d(before, after, 5, padding=2), nn.ReLU(), pool, nn.BatchNorm1d(after)])
+        self.first = nn.LSTM(filters[-1], units[0])
+        self.second = nn.LSTM(*units)
+        self.dense = nn.Sequential(
+            *(nn.Linear(units[1], 64), nn.ReLU(), nn.Dropout(0.3)),
+            *(nn.Linear(64, 32), nn.ReLU(), nn.Dropout(0.3)),
+            nn.Linear(32, classes),
+        )
+
+    def forward(self, x: Tensor) -> Tensor:
+        sequence = self.convolutions(self.scale(x).unsqueeze(1)).permute(2, 0, 1)
+        logits: Tensor = self.dense(self.second(self.first(sequence)[0])[0][-1])
+        return logits
+
+
+class WaveletCnnLstm(nn.Module):
+    """Three convolutions of 33, 21 and 11 taps, each pooled, then an LSTM of 64 units."""
+
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        self.convolutions = nn.Sequential()
+        for before, after, taps, stride in ((1, 32, 33, 4), (32, 16, 21, 2), (16, 16, 11, 1)):
+            convolution = nn.Conv2d(before, after, (1, taps), (1, stride), (0, taps // 2))
+            self.convolutions.extend([convolution, nn.BatchNorm2d(after), nn.ReLU(), nn.MaxPool2d((1, 2))])
+        self.lstm = nn.LSTM(16, 64)
+        self.dense = nn.Sequential(nn.Dropout(0.2), nn.Linear(128, classes))
+
+    def forward(self, x: Tensor) -> Tensor:
+        # A murmur's coefficients are a hundredth of the valve sounds'; compressed, both count.
+        compressed = (x / (x * x + 1e-4) ** 0.35)[:, None, None].contiguous(memory_format=torch.channels_last)
+        states = self.lstm(self.convolutions(compressed)[:, :, 0].permute(2, 0, 1))[0]
+        logits: Tensor = self.dense(torch.cat([states.mean(0), states.amax(0)], 1))
+        return logits

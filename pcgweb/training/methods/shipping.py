@@ -1,0 +1,153 @@
+"""Trains a method for use: on the public sets together, or on a manifest's own classes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import JsonValue
+
+from pcgweb.methods import FIRST_STAGE, SECOND_STAGE, pipeline
+from pcgweb.methods.answer import NORMAL
+from pcgweb.training.cards import Trained, count_subjects, make_card
+from pcgweb.training.datasets import MANIFEST, NOT_A_HEART, Clip, credit, has_valve_disease
+from pcgweb.training.intervals import auroc, bootstrap
+from pcgweb.training.job import Job
+from pcgweb.training.methods import validation
+from pcgweb.training.methods.learners import Numbers, Rows, export
+from pcgweb.training.methods.table import Table, make_table
+from pcgweb.training.methods.validation import ABNORMAL, TWO_CLASSES
+from pcgweb.training.report import Report
+from pcgweb.training.splits import require_subjects
+
+FOLDS = 3
+FIVE_CLASSES = (NORMAL, "as", "mr", "ms", "mvp")
+PASCAL_CLASSES = (NOT_A_HEART, "murmur", NORMAL)
+_TWO_STAGES = ("feature-forest", "wavelet-cnn-lstm")
+# The sets with both normal hearts and murmurs. Coronary disease is silent, and is not trained on.
+_SOURCES = ("circor", "bmdhs", "cinc-a", "pascal-a", "pascal-b", "yaseen")
+_CLINICAL = {"circor": "CirCor", "bmdhs": "BMD-HS"}
+
+
+@dataclass(frozen=True)
+class Task:
+    clips: list[Clip]
+    classes: tuple[str, ...]
+    label_of: Callable[[Clip], str | None]
+
+    @property
+    def own(self) -> bool:
+        return self.clips[0].source == MANIFEST
+
+
+def task_for(name: str, clips: Sequence[Clip]) -> Task:
+    if clips[0].source == MANIFEST:
+        task = Task(list(clips), tuple(sorted({clip.label for clip in clips})), lambda clip: clip.label)
+    else:
+        chosen = [clip for source in _SOURCES for clip in labelled(clips, source)]
+        three = name == "mfcc-lstm" and any(clip.label == NOT_A_HEART for clip in chosen)
+        task = Task(chosen, PASCAL_CLASSES, _three_classes) if three else Task(chosen, TWO_CLASSES, two_classes)
+    require_subjects(count_subjects(task.clips, task.label_of, task.classes))
+    return task
+
+
+def labelled(clips: Sequence[Clip], source: str) -> list[Clip]:
+    return [clip for clip in clips if clip.source == source and clip.label != "unknown"]
+
+
+def two_classes(clip: Clip) -> str | None:
+    """None for a sound that is neither, and for a quiet position of a patient with a murmur elsewhere."""
+    if clip.murmur or has_valve_disease(clip):
+        return ABNORMAL
+    return NORMAL if clip.label == NORMAL else None
+
+
+def _three_classes(clip: Clip) -> str | None:
+    label = NOT_A_HEART if clip.label == NOT_A_HEART else two_classes(clip)
+    return "murmur" if label == ABNORMAL else label
+
+
+def train_method(name: str, clips: Sequence[Clip], job: Job) -> Trained:
+    """Cross-validates by subject for the card's figures, then fits on everyone."""
+    task = task_for(name, clips)
+    table = make_table(name, task.clips, job)
+    y = validation.targets(table, task.classes, task.label_of)
+    usable = [task.clips[number] for number in np.unique(table.owner)]
+    subjects = count_subjects(usable, task.label_of, task.classes)
+    require_subjects(subjects, f" with a recording that {name} can use")
+    report = Report()
+    measured_on = held_out(report, task, table, job)
+    fitted = validation.method_fitter(len(task.classes), job)(table.only(y >= 0), y[y >= 0])
+    options: dict[str, JsonValue] = {**job.options, "measured_on": measured_on}
+    if name in _TWO_STAGES and not task.own and set(FIVE_CLASSES) <= {clip.label for clip in usable}:
+        five = validation.targets(table, FIVE_CLASSES, _single_lesion)
+        fitter = validation.method_fitter(len(FIVE_CLASSES), job)
+        fitted[SECOND_STAGE] = fitter(table.only(five >= 0), five[five >= 0])[FIRST_STAGE]
+        options[SECOND_STAGE] = list(FIVE_CLASSES)
+    onnx = export(fitted, table.x[:1])
+    card = make_card(
+        onnx,
+        job,
+        name=name,
+        classes=task.classes,
+        input_rate_hz=pipeline(name).RATE_HZ,
+        threshold=None if task.own else 0.5,
+        sources=credit(usable),
+        subjects=subjects,
+        figures=report.figures,
+        options=options,
+    )
+    return Trained(onnx, card, report)
+
+
+def held_out(report: Report, task: Task, table: Table, job: Job) -> str:
+    """Adds the figures on subjects that each fold's model never saw, and says who they were."""
+    y = validation.targets(table, task.classes, task.label_of)
+    folds, fitter = validation.by_subject(table, FOLDS, job.seed), validation.method_fitter(len(task.classes), job)
+    stage = job.checkpoint(
+        f"{table.name}-held-out", task.clips, lambda: {"rows": validation.cross_validate(table, y, folds, fitter)}
+    )
+    probabilities = table.by_clip(stage["rows"])
+    if task.own:
+        score_own(report, "held_out", task.clips, probabilities, task.classes)
+        return f"{len({clip.subject for clip in task.clips})} subjects of the training manifest, each unseen"
+    clinical = [source for source in _CLINICAL if any(clip.source == source for clip in task.clips)]
+    for source in clinical:
+        here = np.flatnonzero([clip.source == source for clip in task.clips])
+        part = [task.clips[number] for number in here]
+        validation.score_people(report, f"held_out/{source}", part, probabilities[here], task.classes)
+    _score_averaged(report, task, probabilities, clinical or list(_SOURCES))
+    names = " and ".join(_CLINICAL[source] for source in clinical) or "the training sets"
+    return f"unseen patients of {names}, normal against abnormal, averaged over the sets"
+
+
+def score_own(report: Report, name: str, clips: Sequence[Clip], probabilities: Rows, classes: tuple[str, ...]) -> None:
+    """Any classes, by person. The AUROC is the mean over the classes of each against the rest."""
+    people, means = validation.per_person(clips, probabilities)
+    truth, subjects = [clip.label for clip in people], [clip.subject for clip in people]
+    validation.score_answers(report, name, truth, validation.answers(means, classes), subjects)
+    member, scores = np.array(truth)[:, None] == np.array(classes), np.nan_to_num(means, nan=1 / len(classes))
+    present = np.flatnonzero(member.any(axis=0))
+    for c in present:
+        report.add_auroc(f"{name}/{classes[c]}/auroc", member[:, c], scores[:, c], subjects)
+    mean = bootstrap(lambda rows: float(np.mean([auroc(member[rows, c], scores[rows, c]) for c in present])), subjects)
+    report.add(f"{name}/auroc", mean)
+
+
+def _score_averaged(report: Report, task: Task, probabilities: Rows, sources: list[str]) -> None:
+    people, means = validation.per_person(task.clips, probabilities)
+    kept = np.flatnonzero([clip.source in sources for clip in people])
+    source = np.array([people[number].source for number in kept])
+    truth = np.array([people[number].label != NORMAL for number in kept])
+    scores = validation.abnormality(means[kept], task.classes)
+    right = ((scores >= 0.5) == truth) & ~np.isnan(means[kept, 0])
+
+    def averaged(measure: Callable[[Numbers], float]) -> Callable[[Numbers], float]:
+        return lambda rows: float(np.mean([measure(rows[source[rows] == each]) for each in set(source[rows])]))
+
+    subjects = [people[number].subject for number in kept]
+    report.add("held_out/auroc", bootstrap(averaged(lambda rows: auroc(truth[rows], scores[rows])), subjects))
+    report.add("held_out/accuracy", bootstrap(averaged(lambda rows: float(right[rows].mean())), subjects))
+
+
+def _single_lesion(clip: Clip) -> str | None:
+    return clip.label if clip.source in ("yaseen", "bmdhs", "cinc-a") else None

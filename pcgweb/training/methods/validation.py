@@ -1,0 +1,120 @@
+"""Fitting on some rows of a table, and scoring on the rest."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcgweb.methods import FIRST_STAGE, choose
+from pcgweb.methods.answer import NORMAL
+from pcgweb.recording import Position
+from pcgweb.training.datasets import Clip
+from pcgweb.training.intervals import bootstrap, share
+from pcgweb.training.job import Job
+from pcgweb.training.methods.learners import Classifier, Numbers, Rows, fit
+from pcgweb.training.methods.table import Table
+from pcgweb.training.progress import track
+from pcgweb.training.report import Report
+from pcgweb.training.splits import subject_folds
+
+ABNORMAL = "abnormal"
+TWO_CLASSES = (NORMAL, ABNORMAL)
+NO_ANSWER = "no answer"
+_FEWEST_SUBJECTS_AT_A_POSITION = 5
+
+Fitted = dict[str, Classifier]
+Fitter = Callable[[Table, Numbers], Fitted]
+
+
+def targets(table: Table, classes: Sequence[str], label_of: Callable[[Clip], str | None]) -> Numbers:
+    """Each row's class number; -1 for a row that is not trained on."""
+    labels = [label_of(clip) for clip in table.clips]
+    return table.by_row([classes.index(label) if label in classes else -1 for label in labels])
+
+
+def method_fitter(classes: int, job: Job) -> Fitter:
+    """Fits the table's method; for position-forest also at each position that has subjects of every class."""
+
+    def fit_rows(table: Table, y: Numbers) -> Classifier:
+        return fit(table.name, table.x, y, table.balanced_weights(y), classes, job)
+
+    def fitter(table: Table, y: Numbers) -> Fitted:
+        fitted = {FIRST_STAGE: fit_rows(table, y)}
+        subjects = table.by_row([clip.subject for clip in table.clips])
+        for position in Position if table.name == "position-forest" else ():
+            here = at_position(table, position)
+            if all(len(set(subjects[here & (y == c)])) >= _FEWEST_SUBJECTS_AT_A_POSITION for c in range(classes)):
+                fitted[position.value] = fit_rows(table.only(here), y[here])
+        return fitted
+
+    return fitter
+
+
+def at_position(table: Table, position: str) -> NDArray[np.bool_]:
+    return table.by_row([clip.position == position for clip in table.clips])
+
+
+def predict(fitted: Fitted, table: Table) -> Rows:
+    probabilities = fitted[FIRST_STAGE].predict(table.x)
+    for position in fitted.keys() & set(Position):
+        if (here := at_position(table, position)).any():
+            probabilities[here] = fitted[position].predict(table.x[here])
+    return probabilities
+
+
+def by_subject(table: Table, folds: int, seed: int) -> Numbers:
+    """Each row's fold, with a subject's rows and their copies together."""
+    fold_of = subject_folds(table.clips, folds=folds, seed=seed)
+    return table.by_row([fold_of[clip.subject] for clip in table.clips])
+
+
+def cross_validate(table: Table, y: Numbers, folds: Numbers, fitter: Fitter) -> Rows:
+    """Each row's probabilities from a model fitted without its fold. Fold -1 is only trained on, and gets NaN."""
+    probabilities = np.full((len(y), y.max() + 1), np.nan, np.float32)
+    for fold in track(sorted(set(folds.tolist()) - {-1}), "Fitting folds"):
+        known = (folds != fold) & (y >= 0)
+        scores = predict(fitter(table.only(known), y[known]), table.only(folds == fold))
+        probabilities[folds == fold] = scores[:, : probabilities.shape[1]]
+    return probabilities
+
+
+def answers(probabilities: Rows, classes: tuple[str, ...], threshold: float | None = None) -> list[str]:
+    return [NO_ANSWER if np.isnan(row[0]) else classes[choose(row, classes, threshold)] for row in probabilities]
+
+
+def score_answers(report: Report, name: str, truth: Sequence[str], given: Sequence[str], subjects: Sequence[str]) -> None:
+    """Accuracy, the mean of each class's accuracy, and the confusion matrix. No answer is a wrong answer."""
+    right = np.array(truth) == np.array(given)
+    kinds = np.unique(truth, return_inverse=True)[1]
+
+    def balanced(rows: Numbers) -> float:
+        counts = np.bincount(kinds[rows])
+        return float(np.mean(np.bincount(kinds[rows], right[rows])[counts > 0] / counts[counts > 0]))
+
+    report.add(f"{name}/accuracy", share(right, subjects))
+    report.add(f"{name}/balanced_accuracy", bootstrap(balanced, subjects))
+    report.add_confusion(name, truth, given)
+
+
+def per_person(clips: Sequence[Clip], probabilities: Rows) -> tuple[list[Clip], Rows]:
+    """One clip to stand for each subject and label, and the mean of their recordings' probabilities."""
+    groups = defaultdict(list)
+    for number, clip in enumerate(clips):
+        groups[clip.subject, clip.label].append(number)
+    known = [[n for n in numbers if not np.isnan(probabilities[n, 0])] or numbers for numbers in groups.values()]
+    return [clips[numbers[0]] for numbers in known], np.array([probabilities[n].mean(axis=0) for n in known])
+
+
+def abnormality(probabilities: Rows, classes: Sequence[str]) -> Rows:
+    """The chance of anything but normal; a coin toss where the method could not run."""
+    return np.nan_to_num(1 - probabilities[:, classes.index(NORMAL)], nan=0.5)
+
+
+def score_people(report: Report, name: str, clips: Sequence[Clip], probabilities: Rows, classes: tuple[str, ...]) -> None:
+    """Normal against all else, with each person judged by the mean over their recordings."""
+    people, means = per_person(clips, probabilities)
+    subjects, truth = [clip.subject for clip in people], [clip.label != NORMAL for clip in people]
+    report.add_auroc(f"{name}/auroc", truth, abnormality(means, classes), subjects)
+    given = [answer if answer in (NORMAL, NO_ANSWER) else ABNORMAL for answer in answers(means, classes, 0.5)]
+    score_answers(report, name, [TWO_CLASSES[each] for each in truth], given, subjects)

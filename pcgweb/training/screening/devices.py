@@ -1,0 +1,178 @@
+"""The device simulator: what microphones, stethoscopes and their software do to a heart sound."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft, signal
+
+from pcgweb.dsp.envelopes import moving_mean
+from pcgweb.screening.features import RATE_HZ
+from pcgweb.training.screening.shaping import (
+    Wave,
+    beat_level,
+    between,
+    decibels,
+    seconds,
+    shaped,
+    wander,
+    white,
+)
+
+Distortion = Callable[[Generator, Wave], Wave]
+
+
+def high_pass(rng: Generator, wave: Wave) -> Wave:
+    return _butterworth(wave, between(rng, 25, 160), "highpass", int(rng.choice([1, 2, 2, 4])))
+
+
+def low_pass(rng: Generator, wave: Wave) -> Wave:
+    return _butterworth(wave, between(rng, 110, 700), "lowpass", int(rng.choice([1, 2, 4, 8])))
+
+
+def colour(rng: Generator, wave: Wave) -> Wave:
+    """An uneven frequency response."""
+    octaves = np.arange(4, 11)
+    gains_db = rng.uniform(-7, 5) * (octaves - 6) + rng.normal(0, 3.5, len(octaves))
+    return shaped(wave, lambda hz: np.interp(np.log2(hz), octaves, 10 ** (gains_db / 20)).astype(np.float32))
+
+
+def resonance(rng: Generator, wave: Wave) -> Wave:
+    """A tube or a chest piece that rings on after each sound."""
+    peak = signal.iirpeak(between(rng, 45, 450), between(rng, 1.5, 12), RATE_HZ)
+    return np.asarray(wave + between(rng, 1, 10) * signal.lfilter(*peak, wave), np.float32)
+
+
+def reverberation(rng: Generator, wave: Wave) -> Wave:
+    tail = white(rng, 400) * np.exp(-seconds(400) / between(rng, 0.006, 0.035))
+    tail *= between(rng, 0.2, 1.2) / np.linalg.norm(tail)
+    tail[0] += 1
+    return np.asarray(signal.fftconvolve(wave, tail)[: len(wave)])
+
+
+def clipping(rng: Generator, wave: Wave) -> Wave:
+    limit = beat_level(wave) * between(rng, 0.08, 0.9)
+    return np.clip(wave, -limit * rng.uniform(0.7, 1), limit)
+
+
+def saturation(rng: Generator, wave: Wave) -> Wave:
+    bias = rng.uniform(-0.4, 0.4)
+    return np.tanh(wave * (between(rng, 1, 14) / beat_level(wave)) + bias) - float(np.tanh(bias))
+
+
+def automatic_gain(rng: Generator, wave: Wave) -> Wave:
+    """Gain that drops at a loud sound and creeps back, lifting whatever lies between the beats."""
+    peaks = np.abs(np.pad(wave, (0, -len(wave) % 20))).reshape(-1, 20).max(axis=1) / beat_level(wave)
+    release = np.arange(len(peaks)) * (20 / RATE_HZ / between(rng, 0.04, 1.0))
+    held = np.maximum.accumulate(np.log(peaks + between(rng, 0.02, 0.3)) + release) - release
+    gain = np.interp(np.arange(len(wave)), np.arange(len(peaks)) * 20, np.exp(-rng.uniform(0.4, 1) * held))
+    return np.asarray(wave * gain, np.float32)
+
+
+def noise_gate(rng: Generator, wave: Wave) -> Wave:
+    """Mutes all that is quiet, and stays open a moment after each sound."""
+    level = np.sqrt(np.abs(moving_mean(wave * wave, 40)))
+    is_open = (level > np.quantile(level[::20], rng.uniform(0.3, 0.8))).astype(np.float32)
+    hold = round(between(rng, 0.01, 0.14) * RATE_HZ)
+    held = np.roll(moving_mean(is_open, hold) > 1e-6, hold // 2).astype(np.float32)
+    return np.asarray(wave * (moving_mean(held, int(rng.integers(8, 60))) + decibels(rng, -60, -12)), np.float32)
+
+
+def spectral_gate(rng: Generator, wave: Wave) -> Wave:
+    """Noise suppression as phones do it, band by band."""
+
+    def gate(spectra: Wave) -> Wave:
+        size = np.abs(spectra) + 1e-12
+        noise = np.sort(size, axis=0)[len(size) // 2] * between(rng, 0.8, 4)
+        noise += size.max() * decibels(rng, -70, -30)
+        return spectra * np.maximum(1 - (noise / size) ** 2, decibels(rng, -50, -12))
+
+    return _by_frame(wave, int(rng.choice([32, 64, 128, 256])), gate)
+
+
+def coding_noise(rng: Generator, wave: Wave) -> Wave:
+    """Noise that follows the sound and smears over a frame, as a lossy codec leaves it."""
+
+    def roughen(spectra: Wave) -> Wave:
+        size = np.abs(spectra)
+        step = decibels(rng, -28, -8) * size + decibels(rng, -55, -28) * size.max(axis=1, keepdims=True)
+        return spectra + step * white(rng, 2 * size.size).view(np.complex64).reshape(size.shape)
+
+    return _by_frame(wave, int(rng.choice([64, 128, 256])), roughen)
+
+
+def few_bits(rng: Generator, wave: Wave) -> Wave:
+    step = beat_level(wave) / between(rng, 10, 300)
+    return np.round(wave / step) * step
+
+
+def overdriven_and_gated(rng: Generator, wave: Wave) -> Wave:
+    """A cheap electronic stethoscope turned up far."""
+    if rng.random() < 0.6:
+        wave = resonance(rng, high_pass(rng, wave))
+    wave = (clipping if rng.random() < 0.5 else saturation)(rng, wave)
+    wave = (spectral_gate if rng.random() < 0.6 else noise_gate)(rng, wave)
+    return (low_pass if rng.random() < 0.5 else high_pass)(rng, wave)
+
+
+def dropouts(rng: Generator, wave: Wave) -> Wave:
+    """Lost packets of 20 ms."""
+    kept = rng.random(len(wave) // 40 + 1) > rng.uniform(0.02, 0.1)
+    return wave * np.repeat(kept, 40)[: len(wave)]
+
+
+def echo(rng: Generator, wave: Wave) -> Wave:
+    delay = round(rng.uniform(0.03, 0.12) * RATE_HZ)
+    return wave + rng.uniform(0.15, 0.4) * np.pad(wave, (delay, 0))[: len(wave)]
+
+
+def crossover(rng: Generator, wave: Wave) -> Wave:
+    """An amplifier with a dead zone around zero."""
+    return np.sign(wave) * np.maximum(np.abs(wave) - beat_level(wave) * rng.uniform(0.02, 0.12), 0)
+
+
+def companding(rng: Generator, wave: Wave) -> Wave:
+    """Mu-law samples read as if they were linear."""
+    return np.sign(wave) * np.log1p(between(rng, 10, 255) * np.abs(wave) / np.abs(wave).max(initial=1e-9))
+
+
+def flutter(rng: Generator, wave: Wave) -> Wave:
+    """A wavering clock and loose contact."""
+    index = np.arange(len(wave))
+    shifted = np.interp(index + 6 * wander(rng, len(wave), 8), index, wave)
+    return np.asarray(shifted * np.exp(0.4 * wander(rng, len(wave), 6)), np.float32)
+
+
+def _butterworth(wave: Wave, edge_hz: float, kind: str, order: int) -> Wave:
+    sections = signal.butter(order, edge_hz, kind, fs=RATE_HZ, output="sos")
+    return np.asarray(signal.sosfilt(sections, wave), np.float32)
+
+
+def _by_frame(wave: Wave, size: int, change: Callable[[Wave], Wave]) -> Wave:
+    half, window = size // 2, np.sin(np.pi * (np.arange(size, dtype=np.float32) + 0.5) / size)
+    halves = np.pad(wave.astype(np.float32), (half, half + -len(wave) % half)).reshape(-1, half)
+    frames = fft.irfft(change(fft.rfft(np.hstack([halves[:-1], halves[1:]]) * window))) * window
+    return np.asarray((frames[:-1, half:] + frames[1:, :half]).ravel()[: len(wave)])
+
+
+# In the order of a real signal chain, each with the chance that a simulated device has it.
+ACOUSTICS: dict[Distortion, float] = {colour: 0.6, resonance: 0.25, reverberation: 0.12, high_pass: 0.25}
+HARSH: dict[Distortion, float] = {
+    automatic_gain: 0.15,
+    clipping: 0.08,
+    saturation: 0.1,
+    overdriven_and_gated: 0.1,
+    spectral_gate: 0.12,
+    noise_gate: 0.06,
+}
+OUTPUT: dict[Distortion, float] = {low_pass: 0.25, coding_noise: 0.15, few_bits: 0.08}
+# Kept out of training, so that evaluation has distortions which the network never met.
+UNSEEN: tuple[Distortion, ...] = (dropouts, echo, crossover, companding, flutter)
+
+
+def pass_through(rng: Generator, wave: Wave, stages: dict[Distortion, float]) -> Wave:
+    """The wave after a random choice of these stages; the very same array if none was chosen."""
+    for distort, chance in stages.items():
+        if rng.random() < chance:
+            wave = distort(rng, wave)
+    return wave

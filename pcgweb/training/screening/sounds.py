@@ -1,0 +1,133 @@
+"""Seeded sounds that are not a heart: to be refused alone, and to be ignored beside a heart."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from pcgweb.screening.features import RATE_HZ
+from pcgweb.training.screening.shaping import (
+    Wave,
+    band,
+    band_noise,
+    between,
+    place,
+    seconds,
+    shaped,
+    wander,
+    white,
+)
+
+
+def room(rng: Generator, count: int) -> Wave:
+    noise = band_noise(rng, count, between(rng, 2, 150), between(rng, 20, 2000), rng.uniform(1, 3))
+    return noise * np.exp(rng.uniform(0, 0.6) * wander(rng, count, between(rng, 0.3, 6)))
+
+
+def hum(rng: Generator, count: int) -> Wave:
+    pitch_hz = float(rng.choice([50, 60, 100, 120, between(rng, 25, 400)]))
+    tone = _harmonics(rng, 2 * np.pi * pitch_hz * seconds(count), pitch_hz)
+    return tone * (1 + rng.uniform(0, 0.2) * wander(rng, count, 2))
+
+
+def ticking(rng: Generator, count: int) -> Wave:
+    """A clock, a metronome or a dripping tap: one sound or two, repeated."""
+    period, clicks = between(rng, 0.2, 1.3) * RATE_HZ, [_click(rng), _click(rng)]
+    voices, jitter = rng.integers(1, 3), rng.choice([0, 0.002, 0.02])
+    wave = np.zeros(count, np.float32)
+    for turn, start in enumerate(np.arange(-rng.random() * period, count, period)):
+        place(wave, clicks[turn % voices], round(start + jitter * period * rng.normal()))
+    return wave
+
+
+def handling(rng: Generator, count: int) -> Wave:
+    """Knocks and rubbing, at no steady pace."""
+    wave = np.zeros(count, np.float32)
+    noise = band_noise(rng, count, between(rng, 8, 80), between(rng, 50, 900))
+    for start in rng.integers(-200, count, 1 + rng.poisson(between(rng, 0.4, 5) * count / RATE_HZ)):
+        length = min(count, round(between(rng, 0.03, 0.7) * RATE_HZ))
+        if rng.random() < 0.4:
+            sound = _thump(rng)
+        else:
+            sound = noise[rng.integers(count - length + 1) :][:length] * np.hanning(length)
+        place(wave, sound * between(rng, 0.15, 1), start)
+    return wave + 1e-3 * noise
+
+
+def music(rng: Generator, count: int) -> Wave:
+    """Notes on a beat, often over drums, whose kick is the nearest thing to a heartbeat."""
+    step = round(30 / rng.uniform(55, 170) * RATE_HZ)
+    wave, time = np.zeros(count, np.float32), seconds(step * int(rng.choice([1, 2, 4])))
+    root_hz, decay = between(rng, 45, 330), np.exp(-time / between(rng, 0.1, 2)) * np.minimum(time / 0.01, 1)
+    pitches = root_hz * 2 ** (rng.choice([0, 2, 4, 5, 7, 9, 12, 16, 19], 4) / 12)
+    notes = [_harmonics(rng, 2 * np.pi * float(hz) * time, hz) * decay for hz in pitches]
+    kick, snare = _kick(rng), white(rng, 300) * np.exp(-seconds(300) / 0.04) * rng.uniform(0, 0.6)
+    drums = between(rng, 0.5, 8) * (rng.random() < 0.7)
+    kicks = rng.random(8) < np.array([1, 0.1, 0.5, 0.2, 0.9, 0.1, 0.5, 0.2])
+    for turn, start in enumerate(range(-int(rng.integers(step)), count, step)):
+        for _ in range(rng.integers(0, 3)):
+            place(wave, notes[rng.integers(4)], start)
+        if kicks[turn % 8]:
+            place(wave, drums * kick, start)
+        if turn % 4 == 2:
+            place(wave, drums * snare, start)
+    return wave
+
+
+def voice(rng: Generator, count: int) -> Wave:
+    """Syllables of talk or crying."""
+    pitch_hz = between(rng, 85, 450)
+    phase = 2 * np.pi * np.cumsum(pitch_hz * np.exp(0.12 * wander(rng, count, 5))) / RATE_HZ
+    syllables = np.maximum(wander(rng, count, between(rng, 2, 9)) + 0.2, 0.001)
+    return _harmonics(rng, phase.astype(np.float32), pitch_hz * 1.2) * syllables
+
+
+def breath(rng: Generator, count: int) -> Wave:
+    cycle = np.sin(2 * np.pi * between(rng, 0.18, 0.9) * seconds(count) + rng.uniform(0, 7))
+    flow = np.where(cycle > 0, cycle, -rng.uniform(0.1, 0.9) * cycle) ** rng.uniform(1, 3)
+    return band_noise(rng, count, between(rng, 60, 200), between(rng, 200, 700), 3) * flow
+
+
+def bowel(rng: Generator, count: int) -> Wave:
+    wave = np.zeros(count, np.float32)
+    for cluster in rng.integers(0, count, 1 + rng.poisson(0.5 * count / RATE_HZ)):
+        for start in cluster + rng.integers(0, 900, rng.integers(1, 8)):
+            place(wave, _ring(between(rng, 100, 600), between(rng, 0.005, 0.04)) * rng.random(), start)
+    return wave
+
+
+def _harmonics(rng: Generator, phase: Wave, pitch_hz: float) -> Wave:
+    fall, wave = rng.uniform(0.3, 2.5), np.zeros(len(phase), np.float32)
+    for number in range(1, min(8, max(1, int(950 / pitch_hz))) + 1):
+        wave += np.sin(number * phase) * (rng.uniform(0.3, 1) / number**fall)
+    return wave
+
+
+def _ring(pitch_hz: float, decay_s: float) -> Wave:
+    time = seconds(round(7 * decay_s * RATE_HZ) + 4)
+    return np.sin(2 * np.pi * pitch_hz * time) * np.exp(-time / decay_s)
+
+
+def _click(rng: Generator) -> Wave:
+    kind = rng.random()
+    if kind < 0.45:
+        return _ring(between(rng, 150, 950), between(rng, 0.001, 0.025))
+    if kind < 0.6:
+        return np.sin(2 * np.pi * between(rng, 150, 950) * seconds(int(rng.integers(20, 300))))
+    burst = white(rng, 120) * np.exp(-seconds(120) / between(rng, 0.0004, 0.01))
+    return shaped(np.pad(burst, 40), band(between(rng, 5, 400), 2000))
+
+
+def _thump(rng: Generator) -> Wave:
+    return _ring(between(rng, 20, 160), between(rng, 0.006, 0.05))
+
+
+def _kick(rng: Generator) -> Wave:
+    time = seconds(800)
+    pitch_hz = rng.uniform(40, 70) + rng.uniform(0, 130) * np.exp(-time / 0.025)
+    return np.sin(2 * np.pi * np.cumsum(pitch_hz) / RATE_HZ) * np.exp(-time / between(rng, 0.03, 0.14))
+
+
+SOUNDS: dict[str, Callable[[Generator, int], Wave]] = {
+    sound.__name__: sound for sound in (room, hum, ticking, handling, music, voice, breath, bowel)
+}
