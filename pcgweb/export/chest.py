@@ -22,9 +22,10 @@ _INK, _MUTED, _ACCENT, _SKIN, _EDGE, _BONE = "#14262b", "#52656b", "#0b6b6b", "#
 _TAGS = {
     Position.AORTIC: (80, 141),
     Position.PULMONIC: (280, 141),
-    Position.TRICUSPID: (128, 198),
-    Position.MITRAL: (252, 263),
+    Position.TRICUSPID: (140, 266),
+    Position.MITRAL: (243, 266),
 }
+_TRICUSPID_POINTER = "M 203 196 L 162 250"
 _SIGNS = {
     Verdict.MURMUR: "m 0 -7 l 0 8 m 0 5.5 l 0 0.5",
     Verdict.NO_MURMUR: "m -6 0.5 l 4 4 l 8 -9",
@@ -36,8 +37,16 @@ _BODY = (
     "C 292 226 298 268 304 306 L 348 306 C 344 250 338 196 335 150 C 332 116 320 93 290 84 "
     "C 264 76 230 70 216 56 C 210 48 210 34 211 14 C 194 30 166 30 149 14 Z"
 )
-_HEART = "M 168 150 C 186 134 214 142 228 164 C 244 186 258 212 250 228 C 238 242 196 232 172 216 C 152 200 154 166 168 150 Z"  # noqa: E501
-_BREASTBONE = "M 168 95 C 175 100 185 100 192 95 L 195 108 L 189 128 L 190 204 L 180 228 L 170 204 L 171 128 L 165 108 Z"
+# Where each meets the breastbone, and how far out it reaches. The spots lie in the gaps between them.
+_RIBS = ((107, 48), (126, 68), (151, 80), (177, 86), (201, 86), (222, 82))
+_HEART = (
+    "M 168 150 C 186 134 214 142 228 164 C 244 186 258 212 250 228 "
+    "C 238 242 196 232 172 216 C 152 200 154 166 168 150 Z"
+)
+_BREASTBONE = (
+    "M 168 95 C 175 100 185 100 192 95 L 195 108 L 189 128 L 190 204 "
+    "L 180 228 L 170 204 L 171 128 L 165 108 Z"
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +69,7 @@ def chest_svg(
         _path(_BODY, fill=_SKIN, stroke=_EDGE, width=1.5),
         _path(_HEART, fill="#f3dfdc"),
         *_bones(),
+        _path(_TRICUSPID_POINTER, stroke=_MUTED, width=1),
         *(_spot(position, (verdicts or {}).get(position), position is current) for position in Position),
     ]
     if text:
@@ -74,7 +84,7 @@ def chest_labels(
     verdicts: Mapping[Position, Verdict] | None = None, *, current: Position | None = None
 ) -> list[Label]:
     labels = [
-        Label(x, 44, f"Person's {side}", 13, False, _MUTED) for x, side in ((66, "right"), (294, "left"))
+        Label(x, 44, f"Person's {side}", 15, False, _MUTED) for x, side in ((66, "right"), (294, "left"))
     ]
     for position, (x, y) in _TAGS.items():
         name = position.value.capitalize()
@@ -84,17 +94,18 @@ def chest_labels(
             continue
         verdict = verdicts.get(position)
         words, colour = (verdict.words, VERDICT_COLOURS[verdict]) if verdict else ("Not recorded", _MUTED)
-        labels += [Label(x, y - 2, name, 14, True, _INK), Label(x, y + 13, words, 12, False, colour)]
+        labels += [Label(x, y - 2, name, 14, True, _INK), Label(x, y + 13, words, 12.5, False, colour)]
     return labels
 
 
 def _bones() -> list[str]:
     parts = []
     for side in (-1, 1):
-        for rib, reach in enumerate((48, 68, 80, 86, 86, 82)):
-            y = 108 + 22 * rib
+        for rib, (y, reach) in enumerate(_RIBS):
             xs = [180 + side * offset for offset in (14, reach * 0.45, reach * 0.8, reach)]
-            curve = f"M {xs[0]} {y} C {xs[1]:.0f} {y + 3 + 4 * rib} {xs[2]:.0f} {y + 4 + 5 * rib} {xs[3]} {y + 2 * rib}"  # noqa: E501
+            ys = [y, y + 4 + 2 * rib, y + 4 + 3 * rib, y - 4 + 2 * rib]
+            start, *rest = (f"{across:.0f} {down}" for across, down in zip(xs, ys, strict=True))
+            curve = f"M {start} C {' '.join(rest)}"
             parts.append(_path(curve, stroke=_BONE, width=5))
         xs = [180 + side * offset for offset in (16, 40, 64, 100)]
         parts.append(_path(f"M {xs[0]} 92 C {xs[1]} 84 {xs[2]} 96 {xs[3]} 93", stroke=_EDGE, width=5))

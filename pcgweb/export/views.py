@@ -23,12 +23,12 @@ STATE_COLOURS = {
 MURMUR_COLOUR = "#d55e00"
 NOISE_COLOUR = "#5d6670"
 SCALOGRAM_COLOURS = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
-SCALOGRAM_RANGE_DB = 45
+SCALOGRAM_RANGE_DB = 40
 
 _RATE_HZ = 2000
 _BAND_HZ = (20, 800)
 _FREQUENCIES_HZ = np.geomspace(*_BAND_HZ, 40)
-# These bound what is sent to a browser. Ten minutes still get a waveform pair every 40 ms, so every beat shows.
+# These bound what a browser is sent. Ten minutes still get a waveform pair every 40 ms, so every beat shows.
 _MAX_WAVEFORM_PAIRS = 15_000
 _MAX_ENVELOPE_POINTS = 6_000
 _MAX_SCALOGRAM_COLUMNS = 2_000
@@ -86,7 +86,7 @@ def view(recording: Recording, analysis: Analysis) -> View:
     envelope = np.asarray(shannon_envelope(samples, _RATE_HZ), dtype=np.float32)
     step = max(20, math.ceil(len(samples) / _MAX_ENVELOPE_POINTS))
     return View(
-        waveform=_extremes(samples),
+        waveform=extremes(samples, _RATE_HZ),
         envelope=Curve(step / 2 / _RATE_HZ, step / _RATE_HZ, _buckets(envelope, step).max(axis=1)),
         scalogram=_scalogram(samples),
         beat=_average_beat(samples, analysis),
@@ -100,8 +100,8 @@ def _heart_band(recording: Recording, analysis: Analysis) -> Samples:
         return np.zeros(max(len(samples), _RATE_HZ // 10), dtype=np.float32)
     band = np.asarray(bandpass(samples - samples.mean(), _RATE_HZ, *_BAND_HZ), dtype=np.float32)
     clean = [band[_index(s.start_s) : _index(s.end_s)] for s in analysis.segments] or [band]
-    peak = max(float(np.abs(part).max(initial=1e-9)) for part in clean)
-    return np.clip(band / np.float32(peak), -1, 1)
+    peaks = [float(np.abs(part).max(initial=1e-9)) for part in clean]
+    return np.clip(band / np.float32(min(max(peaks), 1.3 * np.quantile(peaks, 0.9))), -1, 1)
 
 
 def _index(time_s: float) -> int:
@@ -113,12 +113,12 @@ def _buckets(values: Samples, size: int) -> Samples:
     return np.pad(values, padding, mode="edge").reshape(*values.shape[:-1], -1, size)
 
 
-def _extremes(samples: Samples) -> Curve:
+def extremes(samples: Samples, rate_hz: int) -> Curve:
     """Each bucket's lowest and highest sample in the order they came, which no peak can slip between."""
     size = max(6, math.ceil(len(samples) / _MAX_WAVEFORM_PAIRS))
     buckets = _buckets(samples, size)
     places = np.sort(np.stack([buckets.argmin(axis=1), buckets.argmax(axis=1)], axis=1), axis=1)
-    step_s = size / 2 / _RATE_HZ
+    step_s = size / 2 / rate_hz
     return Curve(step_s / 2, step_s, np.take_along_axis(buckets, places, axis=1).ravel())
 
 

@@ -25,19 +25,19 @@ SIMULATED = "Simulated example: these sounds come from a computer, not from a pe
 
 STATE_NAMES = {State.S1: "S1", State.SYSTOLE: "Systole", State.S2: "S2", State.DIASTOLE: "Diastole"}
 HOW_TO_FIND = {
-    Position.AORTIC: "On your own right. Find the notch between your collarbones, go down three finger widths, "
-    "then move just off the right edge of the breastbone, into the gap between two ribs.",
-    Position.PULMONIC: "On your own left, level with the aortic spot: three finger widths below the notch "
-    "between your collarbones, just off the left edge of the breastbone.",
-    Position.TRICUSPID: "On your own left. Follow the left edge of the breastbone down, and stop two finger "
-    "widths above its lower end, in the gap between two ribs.",
-    Position.MITRAL: "On your own left, straight below the middle of the collarbone: just under the nipple, "
-    "or in the fold under the breast. You may feel the heart tap there.",
+    Position.AORTIC: "On the person's own right. From the notch between the collarbones, go down three "
+    "finger widths, then just off the right edge of the breastbone, into the gap between two ribs.",
+    Position.PULMONIC: "On the person's own left. From the notch between the collarbones, go down three "
+    "finger widths, then just off the left edge of the breastbone, level with the aortic spot.",
+    Position.TRICUSPID: "On the person's own left. Follow the left edge of the breastbone down, and stop two "
+    "finger widths above its lower end, in the gap between two ribs.",
+    Position.MITRAL: "On the person's own left, straight below the middle of the collarbone: just under the "
+    "nipple, or in the fold under the breast. You may feel the heart tap there.",
 }
 
 _NEXT_STEPS = {
     Verdict.MURMUR: "Book a visit with a doctor or nurse and take this exam with you. Many murmurs are "
-    "harmless, above all in children; a clinician can tell whether this one needs an ultrasound of the heart.",
+    "harmless, above all in children; a clinician can tell whether this one needs a heart ultrasound.",
     Verdict.NO_MURMUR: "This result calls for no action, but it does not rule out heart disease. "
     "If you have symptoms or worries, see a doctor anyway.",
     Verdict.INCONCLUSIVE: "Record again in a quiet room, holding the microphone still on bare skin. "
@@ -92,7 +92,7 @@ def describe_exam(exam: Exam) -> str:
         if not analyses:
             return "Nothing was recorded."
         if any(analysis.quality.usable for analysis in analyses):
-            return "The recordings do not settle whether there is a murmur."
+            return "Too few of the recordings were clear enough to judge."
         return "No recording was clear enough to judge."
     basis = (
         f"This rests on {summary.positions_used} of {len(Position)} positions."

@@ -5,7 +5,8 @@ import soundfile
 from pcgweb.audio.simulator import simulate
 
 _SETTLED = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
-    && document.querySelector('h1') && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')"""
+    && document.querySelector('h1')
+    && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')"""
 
 
 def settle(page):
@@ -59,3 +60,37 @@ def heart_file(path, *, seed=1, **options):
     recording = simulate(seed=seed, **options).recording
     soundfile.write(path, recording.samples, recording.rate_hz, "PCM_16", format="WAV")
     return path
+
+
+def exam_files(folder, *, murmur=True, **options):
+    """Four simulated recordings named by position, with a murmur at the mitral one if asked for."""
+    shapes = {"mitral": "holosystolic" if murmur else None}
+    return [
+        heart_file(folder / f"{name}.wav", seed=seed, murmur=shapes.get(name), **options)
+        for seed, name in enumerate(("aortic", "pulmonic", "tricuspid", "mitral"), 1)
+    ]
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def switch(page, name):
+    """Flip a toggle."""
+    page.locator("label", has_text=name).click()
+
+
+def figure(page):
+    """The waveform and scalogram, once drawn."""
+    plot = page.locator("[class*=st-key-timeline_] .js-plotly-plot").first
+    plot.locator(".heatmaplayer image").wait_for()
+    return plot
+
+
+def frames_received(page):
+    """A list that grows by each websocket message from the server. Call it before opening the app."""
+    frames = []
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: frames.append(frame)))
+    return frames

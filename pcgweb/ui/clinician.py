@@ -1,0 +1,155 @@
+"""The second opinion: what the published methods say, and the valve lesions that the sound suggests.
+
+It is drawn last and a method at a time, so the verdict never waits for it.
+"""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pcgweb.errors import PcgError
+from pcgweb.exam.exam import Take
+from pcgweb.export.wording import listed, position_name
+from pcgweb.methods import METHOD_NAMES, consult
+from pcgweb.methods.answer import NORMAL, Answer
+from pcgweb.methods.lesions import LESION_NAMES, LesionAdvice, suggest_lesions
+from pcgweb.recording import Position
+from pcgweb.runtime import load_card
+from pcgweb.screening.findings import Verdict
+from pcgweb.settings import load_settings
+from pcgweb.ui.draft import Draft
+from pcgweb.ui.evidence import evidence_viewer
+from pcgweb.ui.markup import Html, facts, muted, notice, show, table, tag
+from pcgweb.ui.measured import method_accuracy
+from pcgweb.ui.memo import key_of, memo
+from pcgweb.ui.result import chip, percent
+from pcgweb.ui.visit import current
+
+_WAITING = "Consulting the methods. The first time can take half a minute."
+
+
+def wanted() -> bool:
+    """Draws the heading and the switch, which keeps its place from screen to screen."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show(
+            tag("h2", "For clinicians"),
+            muted("Five published methods give a second opinion. They never change the answer above."),
+        )
+        st.session_state["clinician"] = current().clinician
+        return st.toggle("Clinician view", key="clinician", on_change=_switch)
+
+
+def _switch() -> None:
+    current().clinician = st.session_state["clinician"]
+
+
+def one_recording(take: Take) -> None:
+    rows, slot = [], st.empty()
+    with st.spinner(_WAITING):
+        for name in METHOD_NAMES:
+            answer = _answer(take, name)
+            rows.append((name, _label(answer, take), _probabilities(answer), _accuracy(name)))
+            with slot:
+                show(table("Each method's answer", ("Method", "Answer", "Probabilities", "Measured"), rows))
+    evidence_viewer(take)
+
+
+def whole_exam(draft: Draft, verdict: Verdict) -> None:
+    takes = {position: draft.takes[position] for position in Position if position in draft.takes}
+    rows = [["Verdict", *(chip(take.analysis.verdict) for take in takes.values()), "See Accuracy"]]
+    slot = st.empty()
+    with st.spinner(_WAITING):
+        for name in METHOD_NAMES if takes else ():
+            rows.append(
+                [name, *(_label(_answer(take, name), take) for take in takes.values()), _accuracy(name)]
+            )
+            with slot:
+                show(table("Each method's answer", ("Method", *map(position_name, takes), "Measured"), rows))
+        show(tag("h3", "Second stage: which valve?"), _second_stage(draft, verdict))
+
+
+def with_answers(take: Take) -> Take:
+    """The take with the answers that the clinician view has shown, for the hand-off."""
+    shown = {name: answer for name in METHOD_NAMES if (answer := memo(take).get(name))}
+    return replace(take, analysis=take.analysis.model_copy(update={"methods": shown | take.analysis.methods}))
+
+
+def _answer(take: Take, name: str) -> Answer:
+    if name in take.analysis.methods:
+        return take.analysis.methods[name]
+    known = memo(take)
+    if name not in known:
+        try:
+            known |= consult(
+                take.recording, [name], position=take.analysis.position, models=load_settings().models
+            )
+        except PcgError as error:
+            return Answer(label=None, reason=error.message)
+    answer: Answer = known[name]
+    return answer
+
+
+def disagrees(answer: Answer, verdict: Verdict) -> bool:
+    """A hospital's classes can be compared with the verdict only if one of them is "normal"."""
+    if answer.label is None or verdict is Verdict.INCONCLUSIVE or NORMAL not in answer.probabilities:
+        return False
+    return (answer.label == NORMAL) != (verdict is Verdict.NO_MURMUR) or answer.label == "artifact"
+
+
+def _label(answer: Answer, take: Take) -> Html:
+    if answer.label is None:
+        return tag("div", "No answer", muted(answer.reason))
+    differs = disagrees(answer, take.analysis.verdict)
+    return tag(
+        "div",
+        tag("strong", tag("bdi", answer.label)),
+        tag("p", "Disagrees with the verdict", style_class="differs") if differs else None,
+    )
+
+
+def _probabilities(answer: Answer) -> Html:
+    ranked = sorted(answer.probabilities.items(), key=lambda pair: -pair[1])
+    bars = (
+        tag("li", tag("bdi", name), tag("span", percent(share)), style=f"--share: {share:.0%}")
+        for name, share in ranked
+    )
+    return tag("ul", *bars, style_class="bars")
+
+
+def _accuracy(name: str) -> str:
+    try:
+        return method_accuracy(load_card(name, load_settings().models))
+    except PcgError:
+        return "Unknown"
+
+
+def _second_stage(draft: Draft, verdict: Verdict) -> Html:
+    if verdict is not Verdict.MURMUR:
+        return muted("A valve lesion is suggested only after a murmur was heard.")
+    try:
+        advice = _lesions(draft)
+    except PcgError as error:
+        return notice(error.message, "error")
+    if advice.reason:
+        return muted(advice.reason)
+    groups = {
+        "The sound suggests": advice.suggested,
+        "The sound does not suggest": advice.not_suggested,
+        "Sound alone cannot tell": advice.cannot_tell,
+    }
+    named = [(k, listed([f"{LESION_NAMES[code]} ({code})" for code in v])) for k, v in groups.items() if v]
+    return tag(
+        "div",
+        facts(named, "pairs"),
+        muted("From all four positions together. Only an echocardiogram can confirm or exclude a lesion."),
+    )
+
+
+def _lesions(draft: Draft) -> LesionAdvice:
+    # Remembered with one of the takes, under the keys of all.
+    known, key = memo(draft.counted[0]), tuple(map(key_of, draft.counted))
+    if key not in known:
+        recordings = {position: take.recording for position, take in draft.takes.items()}
+        known[key] = suggest_lesions(recordings, models=draft.models)
+    advice: LesionAdvice = known[key]
+    return advice

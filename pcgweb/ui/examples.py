@@ -1,0 +1,66 @@
+"""Whole exams to try: two from the simulator, and any that the host offers."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from pcgweb.audio.decode import load
+from pcgweb.audio.simulator import simulate
+from pcgweb.exam.file import read_exam
+from pcgweb.recording import Position, Recording
+from pcgweb.settings import load_settings
+from pcgweb.ui.draft import Draft
+from pcgweb.ui.intake import take_of
+from pcgweb.ui.naming import position_in, without_position
+from pcgweb.ui.visit import Screen, action, current
+
+# A slash cannot be in the name of a host's example.
+NORMAL, MURMUR = "simulated/normal", "simulated/murmur"
+
+# A leaking mitral valve: loudest at the apex, and fading towards the base of the heart.
+_MURMUR_LEVELS = {Position.TRICUSPID: 0.1, Position.MITRAL: 0.22}
+_SUFFIXES = {".wav", ".flac", ".aif", ".aiff", ".mp3", ".m4a", ".aac", ".mp4", ".ogg", ".opus", ".webm"}
+
+
+def names() -> list[str]:
+    return [NORMAL, MURMUR, *hosted()]
+
+
+def hosted() -> dict[str, list[Path]]:
+    """The host's examples: exam files, subfolders, and loose files named alike but for the position."""
+    folder = load_settings().examples
+    found = defaultdict(list)
+    for path in sorted([*folder.glob("*"), *folder.glob("*/*")]) if folder else ():
+        if path.name.startswith("."):
+            continue
+        if path.suffix.lower() == ".pcg":
+            found[path.name] = [path]
+        elif path.suffix.lower() in _SUFFIXES and position_in(path.stem):
+            name = without_position(path.stem) if path.parent == folder else path.parent.name
+            found[name or "Example"].append(path)
+    return found
+
+
+@action
+def start(name: str) -> None:
+    visit = current()
+    visit.example = _simulated(name == MURMUR) if name in (NORMAL, MURMUR) else _read(hosted().get(name, []))
+    visit.example_name = name
+    visit.go(Screen.SUMMARY)
+
+
+def _simulated(murmur: bool) -> Draft:
+    def heart(seed: int, position: Position) -> Recording:
+        level = _MURMUR_LEVELS.get(position, 0) if murmur else 0
+        shape = "holosystolic" if level else None
+        return simulate(seed=seed, duration_s=12, murmur=shape, murmur_level=level).recording  # type: ignore[arg-type]
+
+    takes = {position: take_of(heart(seed, position), position) for seed, position in enumerate(Position, 1)}
+    return Draft(load_settings().models, takes, simulated=True)
+
+
+def _read(paths: list[Path]) -> Draft:
+    models = load_settings().models
+    if paths and paths[0].suffix.lower() == ".pcg":
+        return Draft.opened(read_exam(paths[0]), models)
+    files = {position: path for path in reversed(paths) if (position := position_in(path.stem))}
+    return Draft(models, {p: take_of(load(path), p, path.name) for p, path in files.items()})

@@ -1,0 +1,131 @@
+"""What was found in one recording."""
+
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from pcgweb.analysis import Analysis
+from pcgweb.exam.exam import Take
+from pcgweb.export import wording
+from pcgweb.export.chest import chest_svg
+from pcgweb.export.segments import audacity_labels, circor_tsv
+from pcgweb.export.views import View, view
+from pcgweb.recording import Position
+from pcgweb.screening.findings import Verdict
+from pcgweb.ui import figures
+from pcgweb.ui.beat import beat_figure
+from pcgweb.ui.download import download_button
+from pcgweb.ui.markup import Html, card, facts, muted, notice, picture, show, tag
+from pcgweb.ui.memo import key_of, per_take
+from pcgweb.ui.player import player
+
+
+def banner(verdict: Verdict, *details: str | None) -> Html:
+    words = tag("div", tag("p", verdict.words, style_class="answer"), *(tag("p", d) for d in details if d))
+    return tag("div", words, style_class=f"verdict {verdict.value}", role="status")
+
+
+def chip(verdict: Verdict | None) -> Html:
+    if verdict is None:
+        return tag("span", "Not recorded", style_class="chip")
+    return tag("span", verdict.words, style_class=f"chip {verdict.value}")
+
+
+def chest(takes: Mapping[Position, Take]) -> Html:
+    verdicts = {position: take.analysis.verdict for position, take in takes.items()}
+    said = (f"{p.value}, {verdicts[p].words if p in verdicts else 'not recorded'}" for p in Position)
+    return picture(chest_svg(verdicts), f"The chest from the front: {'; '.join(said).lower()}.", "chest")
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100%, which no model can know."""
+    return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
+
+
+def source(take: Take) -> Html:
+    return muted(tag("bdi", take.file) if take.file else "Recording", f" · {take.analysis.duration_s:.1f} s")
+
+
+def findings(take: Take) -> None:
+    analysis = take.analysis
+    show(
+        banner(analysis.verdict, wording.describe_take(analysis)),
+        facts(_facts(analysis)),
+        *(notice(text) for text in [wording.describe_rhythm(analysis)] if text),
+        *(notice(text, "warning") for text in analysis.warnings),
+    )
+
+
+def sound(take: Take, heading: str = "Listen and look") -> None:
+    key = key_of(take)
+    with card(f"sound_{key}"):
+        show(tag("h2", heading), figures.legend(take.analysis), style_class="split")
+        st.plotly_chart(
+            _timeline(take),
+            theme=None,
+            config=figures.CONFIG,
+            key=f"timeline_{key}",
+            alt=f"Waveform and scalogram. {wording.describe_take(take.analysis)}",
+        )
+        player(take)
+
+
+@per_take
+def average_beat(take: Take, *, small: bool = False) -> Html:
+    beat = _view(take).beat
+    if beat is None:
+        return tag("p", "Too few clean beats to average.", style_class="muted no-beat")
+    if small:
+        return beat_figure(beat, small=True)
+    length_s = beat.segments[-1].end_s
+    return tag(
+        "div",
+        beat_figure(beat),
+        muted(
+            "S1 and S2 are the lub and the dub. "
+            f"The shaded band is the average loudness of {wording.count(beat.count, 'beat')} of about "
+            f"{length_s:.2f} s. The line is the most typical of them."
+        ),
+    )
+
+
+def segment_downloads(take: Take) -> None:
+    analysis, key = take.analysis, key_of(take)
+    if not analysis.segments:
+        return
+    stem = analysis.position.value if analysis.position else "recording"
+    with st.container(horizontal=True, gap="medium"):
+        for label, write, suffix in (
+            ("Segments as CirCor .tsv", circor_tsv, "tsv"),
+            ("Audacity labels", audacity_labels, "txt"),
+        ):
+            download_button(
+                label,
+                lambda write=write: write(analysis).encode(),  # type: ignore[misc]
+                name=f"{stem}.{suffix}",
+                mime="text/tab-separated-values" if suffix == "tsv" else "text/plain",
+                key=f"{suffix}_{key}",
+                kind="tertiary",
+            )
+
+
+def _facts(analysis: Analysis) -> list[tuple[str, str]]:
+    pairs = [("Heart rate", wording.describe_rate(analysis)), ("Signal", wording.describe_quality(analysis))]
+    if rhythm := analysis.rhythm:
+        pairs.append(
+            ("Systole, diastole", f"{rhythm.systole_s * 1000:.0f}, {rhythm.diastole_s * 1000:.0f} ms")
+        )
+    if analysis.murmur_probability is not None:
+        pairs.append(("Chance of a murmur", percent(analysis.murmur_probability).capitalize()))
+    return pairs
+
+
+@per_take
+def _view(take: Take) -> View:
+    return view(take.recording, take.analysis)
+
+
+@per_take
+def _timeline(take: Take) -> go.Figure:
+    return figures.timeline(_view(take), take.analysis)

@@ -1,0 +1,169 @@
+"""How often the answer is right, and on whom that was measured. Every figure comes from a model's card."""
+
+import math
+from collections.abc import Sequence
+
+import streamlit as st
+
+from pcgweb.errors import PcgError
+from pcgweb.export.wording import LIMITS
+from pcgweb.methods import METHOD_NAMES
+from pcgweb.runtime import Card, load_card
+from pcgweb.settings import load_settings
+from pcgweb.ui.frame import heading
+from pcgweb.ui.markup import Html, bullets, card, facts, muted, show, table, tag
+from pcgweb.ui.measured import Outcomes, figure_words, method_accuracy
+from pcgweb.ui.visit import Visit, go
+
+_RATES = {"sensitivity": "Murmurs heard (sensitivity)", "specificity": "Normal hearts cleared (specificity)"}
+_PREVALENCES = {"At home: 2% have a murmur": 0.02, "In a clinic: 20% have a murmur": 0.2}
+_GRADES = {"I": "Grade I, barely audible", "II": "Grade II, soft", "III": "Grade III or louder"}
+_AGES = ("neonate", "infant", "child", "adolescent", "young adult", "adult")
+_SOURCES = {
+    "bmdhs": "BMD-HS, adults in hospital",
+    "pascal-a": "PASCAL a, the public's iPhones",
+    "pascal-b": "PASCAL b, a clinic",
+    "yaseen": "Yaseen, teaching clips",
+    **{f"cinc-{letter}": f"CinC 2016 {letter}, adults" for letter in "abde"},
+}
+_OTHERS = (
+    ("circor/all/auroc", "AUROC, murmur against the rest", ".3f"),
+    ("circor/all/weighted_accuracy", "PhysioNet 2022 weighted accuracy", ".3f"),
+    ("beats/circor/f1", "S1 and S2 found within 60 ms (F1)", ".3f"),
+    ("heart_rate/circor/within_5_bpm", "Heart rate within 5 bpm", ".0%"),
+    ("not_a_heart/all/refused", "Sounds that are not a heart, refused", ".0%"),
+)
+
+
+def draw(visit: Visit) -> None:
+    heading("Accuracy")
+    model = load_card("screening", load_settings().models)
+    sections = {
+        "overall": _overall(model),
+        "meaning": _meaning(model),
+        "grade": _by_grade(model),
+        "age": _by_age(model),
+        "source": _by_source(model),
+        "other": _others(model),
+        "methods": _methods(),
+        "credits": _limits_and_credits(model),
+    }
+    for name, parts in sections.items():
+        if parts:
+            with card(f"accuracy_{name}"):
+                show(*parts)
+    st.button("Back", key="back", icon=":material/arrow_back:", on_click=go, args=(visit.came_from,))
+
+
+def _overall(model: Card) -> list[Html]:
+    return [
+        tag("h2", "On patients that the model never saw"),
+        facts(
+            ((name, figure_words(model.figures.get(f"circor/all/{k}"))) for k, name in _RATES.items()),
+            "facts big",
+        ),
+        muted(
+            "Measured on whole exams from the CirCor data set: mostly children, screened in Brazil with a "
+            'digital stethoscope. "Could not tell" counts as wrong. Brackets give the 95% interval and the '
+            "number of people."
+        ),
+    ]
+
+
+def _meaning(model: Card) -> list[Html]:
+    sensitivity, specificity = (model.figures.get(f"circor/all/{rate}") for rate in _RATES)
+    if not (sensitivity and specificity):
+        return []
+
+    def at_least(share: float) -> Html:
+        return tag("strong", f"At least {math.floor(share * 100)}%")
+
+    columns = [
+        (
+            f"{o.heard:.0f}",
+            f"{o.missed:.0f}",
+            f"{o.cleared:.0f}",
+            f"{o.not_cleared:.0f}",
+            at_least(o.murmur_is_right),
+            at_least(o.no_murmur_is_right),
+        )
+        for o in (Outcomes.of(sensitivity.value, specificity.value, p) for p in _PREVALENCES.values())
+    ]
+    names = (
+        "Murmur, and it is heard",
+        "Murmur, but missed or no answer",
+        "No murmur, and none is heard",
+        "No murmur, but a false alarm or no answer",
+        '"Murmur heard" is right',
+        '"No murmur heard" is right',
+    )
+    return [
+        tag("h2", "What a result means"),
+        tag("p", "The rarer murmurs are among those tested, the more of the alarms are false."),
+        table(
+            "Outcomes for 1,000 people", ("Of 1,000 people", *_PREVALENCES), zip(names, *columns, strict=True)
+        ),
+    ]
+
+
+def _by_grade(model: Card) -> list[Html]:
+    found = {name: model.figures.get(f"grade/{grade}/sensitivity") for grade, name in _GRADES.items()}
+    rows = [(name, figure_words(figure)) for name, figure in found.items() if figure]
+    return _section("By loudness of the murmur", ("Grade", _RATES["sensitivity"]), rows)
+
+
+def _by_age(model: Card) -> list[Html]:
+    order = {age: place for place, age in enumerate(_AGES)}
+    groups = sorted(_groups(model, "age"), key=lambda age: order.get(age.lower(), len(order)))
+    rows = [(group.capitalize(), *_rates(model, f"age/{group}")) for group in groups]
+    return _section("By age group", ("Age group", *_RATES.values()), rows)
+
+
+def _by_source(model: Card) -> list[Html]:
+    rows = [
+        (_SOURCES.get(name, name), *_rates(model, f"left_out/{name}")) for name in _groups(model, "left_out")
+    ]
+    note = "Each source was left wholly out of training, so this is the best guide to a new microphone."
+    return _section("On other devices", ("Source", *_RATES.values()), rows, note)
+
+
+def _others(model: Card) -> list[Html]:
+    rows = [(name, figure_words(model.figures[k], form)) for k, name, form in _OTHERS if k in model.figures]
+    return _section("Other measures", ("Measure", "Result"), rows)
+
+
+def _methods() -> list[Html]:
+    rows: list[tuple[str, ...]] = []
+    for name in METHOD_NAMES:
+        try:
+            method = load_card(name, load_settings().models)
+        except PcgError as error:
+            rows.append((name, "Unknown", error.message))
+        else:
+            rows.append((name, ", ".join(method.classes), method_accuracy(method)))
+    note = "These appear in the clinician view, and never change the answer."
+    return _section("The published methods", ("Method", "Classes", "On unseen people"), rows, note)
+
+
+def _limits_and_credits(model: Card) -> list[Html]:
+    return [
+        tag("h2", "Limits"),
+        bullets(LIMITS),
+        tag("h2", "Whose recordings and labels it learned from"),
+        bullets(f"{s.name}: {s.authors} ({s.terms})" for s in model.sources),
+    ]
+
+
+def _groups(model: Card, kind: str) -> list[str]:
+    paths = (key.split("/") for key in model.figures)
+    return list(dict.fromkeys(path[1] for path in paths if path[0] == kind and path[-1] in _RATES))
+
+
+def _rates(model: Card, prefix: str) -> list[Html]:
+    return [figure_words(model.figures.get(f"{prefix}/{rate}")) for rate in _RATES]
+
+
+def _section(
+    title: str, columns: tuple[str, ...], rows: Sequence[Sequence[str]], note: str = ""
+) -> list[Html]:
+    return [tag("h2", title), *([muted(note)] if note else []), table(title, columns, rows)] if rows else []

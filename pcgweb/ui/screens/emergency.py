@@ -1,0 +1,27 @@
+"""Shown instead of the exam to anyone with emergency symptoms."""
+
+import streamlit as st
+
+from pcgweb.ui.frame import heading
+from pcgweb.ui.markup import bullets, card, show, tag
+from pcgweb.ui.visit import Screen, Visit, go
+
+
+def draw(_: Visit) -> None:
+    with card("emergency"):
+        heading("Call emergency services now")
+        show(
+            tag(
+                "p",
+                "Do not wait, and do not record first. This app cannot detect or rule out a heart attack.",
+                style_class="lead",
+            ),
+            bullets(
+                (
+                    "Call your local emergency number: 112 in the EU, 911 in North America, 999 in the UK.",
+                    "Do not drive yourself, and keep someone with you if you can.",
+                    "Do as the call handler says.",
+                )
+            ),
+        )
+    st.button("Back", key="back", icon=":material/arrow_back:", on_click=go, args=(Screen.WELCOME,))

@@ -1,0 +1,104 @@
+"""One position: how to find and record it, or what was heard there."""
+
+import streamlit as st
+
+from pcgweb.capture import recorder
+from pcgweb.exam.exam import Take
+from pcgweb.export.chest import chest_svg
+from pcgweb.export.wording import HOW_TO_FIND, position_name
+from pcgweb.recording import Position
+from pcgweb.screening.findings import Verdict
+from pcgweb.ui import clinician, compare, figures, result
+from pcgweb.ui.frame import heading
+from pcgweb.ui.intake import on_recorded, recordings_picker
+from pcgweb.ui.markup import card, muted, picture, show, tag
+from pcgweb.ui.visit import Screen, Step, Visit, action, current, go
+
+_ORDER: tuple[Step, ...] = (Screen.WELCOME, *Position, Screen.SUMMARY)
+
+
+def draw(visit: Visit) -> None:
+    position = Position(visit.step)
+    take = visit.shown.takes.get(position)
+    heading(f"{position_name(position)} position", f"Step {_ORDER.index(position)} of {len(Position)}")
+    if take and not visit.retaking:
+        _result(visit, position, take)
+    elif visit.example:
+        show(muted("This example has no recording here."))
+        _ways_on(position, "Next")
+    else:
+        _recording(position, take)
+
+
+def _recording(position: Position, take: Take | None) -> None:
+    guide, tools = st.columns([5, 6])
+    with guide, card("guide"):
+        side = "right" if position is Position.AORTIC else "left"
+        alt = f"The chest from the front, with the {position.value} spot marked on the person's own {side}."
+        show(
+            picture(chest_svg(current=position), alt, "chest"),
+            tag("div", tag("h2", "Find the spot"), tag("p", HOW_TO_FIND[position])),
+            style_class="guide",
+        )
+    with tools:
+        with card("recorder"):
+            recorder(position, on_recorded=on_recorded)
+        with card("upload"):
+            recordings_picker("Or upload a recording. Several at once are matched to positions by name.")
+        if take:
+            st.button("Keep the recording I have", key="keep", on_click=go, args=(position,), width="stretch")
+        _ways_on(position, "Next" if take else "Skip")
+    with st.container(key="preload"):
+        # Makes the browser fetch Plotly's 5 MB now, and not once the result is ready.
+        st.plotly_chart(figures.figure([]), theme=None, config=figures.CONFIG, key="preload_figure")
+
+
+def _result(visit: Visit, position: Position, take: Take) -> None:
+    with card("findings"):
+        result.findings(take)
+        with st.container(horizontal=True, vertical_alignment="center", key="after_findings"):
+            show(result.source(take))
+            _choices(visit, position, take)
+    result.sound(take)
+    if visit.earlier:
+        compare.one_position(visit.earlier, position)
+    with card("beat"):
+        show(tag("h2", "The average beat"))
+        compare.beats(visit.earlier, take)
+        result.segment_downloads(take)
+    with card("clinician"):
+        if clinician.wanted():
+            clinician.one_recording(take)
+
+
+def _choices(visit: Visit, position: Position, take: Take) -> None:
+    doubtful = take.analysis.verdict is Verdict.INCONCLUSIVE and not visit.example
+    before, after = _neighbours(position)
+    if visit.shown.previous(position):
+        st.button("Use the previous recording", key="undo", type="tertiary", on_click=_undo, args=(position,))
+    with st.container(horizontal=True, wrap=False, width="content", key="ways_on"):
+        st.button("Back", key="back", on_click=go, args=(before,))
+        if not visit.example:
+            kind = "primary" if doubtful else "secondary"
+            st.button("Retake", key="retake", type=kind, on_click=go, args=(position, True))  # type: ignore[arg-type]
+        st.button("Next", key="next", type="secondary" if doubtful else "primary", on_click=go, args=(after,))
+
+
+def _ways_on(position: Position, onward: str) -> None:
+    before, after = _neighbours(position)
+    with st.container(horizontal=True, wrap=False):
+        st.button("Back", key="back", width="stretch", on_click=go, args=(before,))
+        st.button(onward, key="next", width="stretch", on_click=go, args=(after,))
+
+
+def _neighbours(position: Position) -> tuple[Step, Step]:
+    place = _ORDER.index(position)
+    return _ORDER[place - 1], _ORDER[place + 1]
+
+
+@action
+def _undo(position: Position) -> None:
+    visit = current()
+    if previous := visit.own.previous(position):
+        visit.own.put(position, previous)
+    visit.go(position)

@@ -1,0 +1,68 @@
+"""The first screen: what this is, the emergency question, and the other ways in."""
+
+import streamlit as st
+
+from pcgweb.export.chest import chest_svg
+from pcgweb.export.wording import PURPOSE
+from pcgweb.recording import Position
+from pcgweb.ui import examples
+from pcgweb.ui.frame import heading
+from pcgweb.ui.intake import recordings_picker
+from pcgweb.ui.markup import card, muted, picture, show, tag
+from pcgweb.ui.visit import Screen, Visit, go
+
+
+def draw(visit: Visit) -> None:
+    with st.container(key="hero"):
+        words, drawing = st.columns([3, 2], gap="large", vertical_alignment="center")
+    with words:
+        heading("Check a heart for a murmur", "Four spots · about two minutes · no account")
+        show(tag("p", PURPOSE, style_class="lead"))
+        _question(visit)
+    with drawing:
+        show(
+            picture(
+                chest_svg(current=Position.MITRAL),
+                "The four spots on the chest, seen from the front.",
+                "chest",
+            )
+        )
+    trying, opening = st.columns(2)
+    with trying, card("examples"):
+        _examples()
+    with opening, card("open"):
+        show(tag("h2", "Already have recordings?"))
+        recordings_picker("Open a saved exam (.pcg), or the recordings of one person")
+
+
+def _question(visit: Visit) -> None:
+    missing = (position for position in Position if position not in visit.own.takes)
+    with card("question"):
+        show(
+            tag("h2", "First, is this an emergency?"),
+            tag("p", "Does the person have chest pain, fainting or severe breathlessness?"),
+        )
+        with st.container(horizontal=True, key="answers"):
+            st.button(
+                "No, start the exam" if visit.own.empty else "No, continue the exam",
+                key="begin",
+                type="primary",
+                on_click=go,
+                args=(next(missing, Screen.SUMMARY),),
+            )
+            st.button("Yes, one of these", key="emergency", on_click=go, args=(Screen.EMERGENCY,))
+
+
+def _examples() -> None:
+    show(tag("h2", "Try an example"), muted("See a whole exam and its result, made from simulated sounds."))
+    with st.container(horizontal=True, key="example_buttons"):
+        st.button("A normal heart", key="example_normal", on_click=examples.start, args=(examples.NORMAL,))
+        st.button("With a murmur", key="example_murmur", on_click=examples.start, args=(examples.MURMUR,))
+    if hosted := examples.hosted():
+        st.selectbox(
+            "Or a real recording",
+            list(hosted),
+            index=None,
+            key="example_hosted",
+            on_change=lambda: examples.start(st.session_state["example_hosted"]),
+        )
