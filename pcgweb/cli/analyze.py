@@ -1,0 +1,37 @@
+"""pcgweb analyze"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pcgweb.cli import options, workers
+from pcgweb.cli.console import progress, say_json
+from pcgweb.cli.outcomes import Analyzer, Input
+from pcgweb.cli.tables import RecordingTable
+from pcgweb.recording import Position
+
+
+def analyze(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings, in any common format.")],
+    position: Annotated[
+        str | None, typer.Option(metavar="P", help="aortic, pulmonic, tricuspid or mitral, if known.")
+    ] = None,
+    methods: options.Methods = "",
+    models: options.Models = None,
+    json: options.Json = False,
+) -> None:
+    """Screen each recording for a murmur."""
+    place = None if position is None else Position.parse(position)
+    analyzer = Analyzer.checked(methods, models)
+    inputs = [Input(file, Path(file), place) for file in files]
+    table = None if json else RecordingTable(files)
+    failed = False
+    for outcome in progress(workers.outcomes(analyzer, inputs, None), "Analysing", len(inputs)):
+        outcome.report_problems()
+        failed |= outcome.failed
+        if table:
+            table.add(outcome)
+        else:
+            say_json(outcome.to_dict())
+    raise typer.Exit(int(failed))

@@ -1,0 +1,63 @@
+"""The files that `pcgweb exam` writes."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from pcgweb.cli.console import complain
+from pcgweb.cli.output import check_outputs, writing
+from pcgweb.errors import PcgError
+from pcgweb.exam.file import write_exam
+from pcgweb.exam.record import ExamRecord
+from pcgweb.export.fhir import fhir_bundle
+from pcgweb.export.segments import audacity_labels, circor_tsv
+
+
+@dataclass(frozen=True)
+class Handoff:
+    """`tsv` and `audacity` are folders, which get a file for each recording."""
+
+    save: Path | None
+    pdf: Path | None
+    fhir: Path | None
+    tsv: Path | None
+    audacity: Path | None
+
+    def check(self, recordings: list[Path], opened: Path | None) -> None:
+        check_outputs(filter(None, (self.save, self.pdf, self.fhir)), recordings)
+        # An opened exam may be saved over itself, but not replaced by another kind of file.
+        check_outputs(filter(None, (self.pdf, self.fhir)), filter(None, [opened]))
+        for folder in filter(None, (self.tsv, self.audacity)):
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise PcgError("bad_call", f"The folder {folder} cannot be made: {error.strerror}.") from None
+
+    def write(self, record: ExamRecord) -> None:
+        for path, export in ((self.pdf, _report), (self.fhir, fhir_bundle), (self.save, write_exam)):
+            if path:
+                _write(path, export(record))
+        seen: Counter[str] = Counter()
+        for take in record.exam.takes:
+            stem = str(take.analysis.position or "recording")
+            seen[stem] += 1
+            stem += f"-{seen[stem]}" if seen[stem] > 1 else ""
+            if self.tsv:
+                _write(self.tsv / f"{stem}.tsv", circor_tsv(take.analysis).encode())
+            if self.audacity:
+                _write(self.audacity / f"{stem}.txt", audacity_labels(take.analysis).encode())
+
+
+def _report(record: ExamRecord) -> bytes:
+    # fpdf2 and SciPy take longer to import than the rest of the command takes to run.
+    from pcgweb.export.fonts import font_warning
+    from pcgweb.export.pdf import pdf_report
+
+    if warning := font_warning(record.person):
+        complain(f"Warning: {warning}")
+    return pdf_report(record)
+
+
+def _write(path: Path, content: bytes) -> None:
+    with writing(path) as file:
+        file.write(content)

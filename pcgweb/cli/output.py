@@ -1,0 +1,49 @@
+"""Writes result files whole or not at all, and never over an input."""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from pcgweb.errors import PcgError
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuses now what would fail, or destroy something, after the work is done."""
+    targets: set[str] = set()
+    for path in outputs:
+        target = os.path.realpath(path)
+        if Path(target).is_dir() or not Path(target).parent.is_dir():
+            raise PcgError("bad_call", f"{path} cannot be written. Name a file in a folder that exists.")
+        if target in targets:
+            raise PcgError("bad_call", f"{path} is named for two outputs. Give each a name of its own.")
+        targets.add(target)
+    for path in inputs if any(map(os.path.exists, targets)) else ():
+        if os.path.realpath(path) in targets:
+            raise PcgError("bad_call", f"{path} is an input and would be overwritten. Choose another name.")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is complete."""
+    try:
+        if path.exists() and not path.is_file():
+            with path.open("wb") as device:
+                yield device
+            return
+        target = path.resolve()
+        draft = target.with_name(f".pcgweb-{os.getpid()}.part")
+        try:
+            with draft.open("wb") as file:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                yield file
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise PcgError("not_written", f"{path} cannot be written: {error.strerror}.") from None

@@ -1,0 +1,80 @@
+"""Results as tables, printed row by row so that a long run shows them as they come."""
+
+from collections.abc import Iterable, Mapping
+
+from rich.cells import cell_len
+
+from pcgweb.cli.console import printable, say
+from pcgweb.cli.outcomes import Outcome
+from pcgweb.errors import PcgError
+from pcgweb.export import wording
+from pcgweb.methods.answer import Answer
+from pcgweb.screening.findings import Verdict
+
+ANSWER_WIDTH = max(len(verdict.words) for verdict in Verdict)
+_MAX_NAME_WIDTH = 60
+
+
+class Table:
+    """The first column is as wide as `names` need; `columns` gives the others' titles and least widths."""
+
+    def __init__(self, title: str, names: Iterable[str], columns: Mapping[str, int]) -> None:
+        first = min(max(cell_len(printable(name)) for name in (title, *names)), _MAX_NAME_WIDTH)
+        self._widths = [first, *(max(len(name), width) for name, width in columns.items())]
+        self.row(title, *columns)
+
+    def row(self, *cells: str) -> None:
+        padded = (
+            cell + " " * (width - cell_len(cell))
+            for cell, width in zip(map(printable, cells), self._widths, strict=False)
+        )
+        say("  ".join(padded).rstrip())
+
+
+class RecordingTable(Table):
+    def __init__(self, files: Iterable[str]) -> None:
+        columns = {
+            "Position": 9,
+            "Answer": ANSWER_WIDTH,
+            "P(murmur)": 0,
+            "Heart rate": 0,
+            "Length": 7,
+            "Quality": 0,
+        }
+        super().__init__("File", files, columns)
+
+    def add(self, outcome: Outcome) -> None:
+        start, result = (outcome.file or "recorded", outcome.position or "-"), outcome.result
+        if isinstance(result, PcgError):
+            self.row(*start, f"Not read ({result.code})")
+            return
+        self.row(
+            *start,
+            result.verdict.words,
+            probability(result.murmur_probability),
+            wording.describe_rate(result),
+            f"{result.duration_s:.1f} s",
+            wording.describe_quality(result),
+        )
+        notes = [
+            None if result.verdict is Verdict.NO_MURMUR else wording.describe_take(result),
+            wording.describe_rhythm(result),
+            *(f"{name}: {_describe(answer)}" for name, answer in result.methods.items()),
+        ]
+        for note in filter(None, notes):
+            say(f"  {note}")
+
+
+def probability(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"
+
+
+def _describe(answer: Answer) -> str:
+    if answer.label is None:
+        return f"no answer. {answer.reason}"
+    stages = (
+        ", ".join(f"{name} {value:.2f}" for name, value in stage.items())
+        for stage in (answer.probabilities, answer.second_stage)
+        if stage
+    )
+    return f"{answer.label} ({'; second stage: '.join(stages)})"

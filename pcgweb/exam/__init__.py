@@ -1,0 +1,1 @@
+"""An exam: its recordings, the rule that sums them up, and the file that carries it."""

@@ -1,0 +1,56 @@
+"""An exam with all that travels with it to a clinician."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field
+
+from pcgweb.exam.exam import Exam
+from pcgweb.recording import Value
+from pcgweb.runtime import ModelsDir, load_card
+
+MAX_NAME_CHARS = 200
+MAX_NOTES_CHARS = 2000
+MAX_AGE_YEARS = 130
+
+# Control characters but tab and newline, and the lone surrogates that stand for undecodable bytes.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def writable(text: str) -> str:
+    """The text with a replacement mark for each character that no document can hold."""
+    return _UNWRITABLE.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
+_TIDY = BeforeValidator(lambda value: writable(value) if isinstance(value, str) else value)
+
+
+class Person(Value):
+    """Whatever was typed in; all of it is optional."""
+
+    name: Annotated[str, Field(max_length=MAX_NAME_CHARS), _TIDY] = ""
+    age_years: float | None = Field(default=None, ge=0, le=MAX_AGE_YEARS)
+    symptoms: tuple[Annotated[str, _TIDY], ...] = ()
+    notes: Annotated[str, Field(max_length=MAX_NOTES_CHARS), _TIDY] = ""
+
+
+@dataclass(frozen=True)
+class ExamRecord:
+    """`model_hashes` holds the SHA-256 of each model that gave a result, by the model's name."""
+
+    exam: Exam
+    person: Person
+    simulated: bool
+    created: datetime
+    model_hashes: dict[str, str]
+
+    @classmethod
+    def of(
+        cls, exam: Exam, *, person: Person | None = None, simulated: bool = False, models: ModelsDir = None
+    ) -> Self:
+        """The record of an exam that has just been analysed with `models`."""
+        names = dict.fromkeys(["screening", *(name for take in exam.takes for name in take.analysis.methods)])
+        hashes = {name: load_card(name, models).sha256 for name in names}
+        return cls(exam, person or Person(), simulated, datetime.now(UTC).replace(microsecond=0), hashes)

@@ -1,0 +1,55 @@
+"""exam.json, version 1, as docs/exam-file.md describes it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AwareDatetime, Field, model_validator
+
+from pcgweb.analysis import Analysis
+from pcgweb.audio.limits import MAX_SAMPLES
+from pcgweb.exam.record import Person
+from pcgweb.exam.rule import Summary
+from pcgweb.recording import MAX_RATE_HZ, MIN_RATE_HZ, Value
+
+FORMAT_VERSION = 1
+MAX_TAKES = 8
+
+# A beat may begin before the sound does, or end after it.
+_OVERHANG_S = 1.0
+_MAX_RATE_BPM = 1000
+
+
+class StoredAudio(Value):
+    path: str = Field(pattern=r"^audio/[a-z0-9-]+\.(flac|wav)$")
+    rate_hz: int = Field(ge=MIN_RATE_HZ, le=MAX_RATE_HZ)
+    samples: int = Field(ge=0, le=MAX_SAMPLES)
+
+
+class StoredTake(Value):
+    file: str | None
+    audio: StoredAudio
+    analysis: Analysis
+
+    @model_validator(mode="after")
+    def _fits_its_sound(self) -> Self:
+        analysis, duration_s = self.analysis, self.audio.samples / self.audio.rate_hz
+        heard = analysis.murmur.stretches if analysis.murmur else ()
+        if abs(analysis.duration_s - duration_s) > 0.01 or not all(
+            -_OVERHANG_S <= stretch.start_s <= stretch.end_s <= duration_s + _OVERHANG_S
+            for stretch in (*analysis.segments, *analysis.quality.noisy, *heard)
+        ):
+            raise ValueError("the times in a result do not fit its sound")
+        if analysis.heart_rate_bpm is not None and not 0 < analysis.heart_rate_bpm < _MAX_RATE_BPM:
+            raise ValueError("a heart rate is impossible")
+        return self
+
+
+class StoredExam(Value):
+    format: Literal["pcgweb-exam"] = "pcgweb-exam"
+    format_version: int = Field(ge=1)
+    written_by: str
+    created: AwareDatetime
+    simulated: bool
+    person: Person
+    models: dict[str, Annotated[str, Field(pattern="^[0-9a-f]{64}$")]]
+    summary: Summary
+    recordings: tuple[StoredTake, ...] = Field(max_length=MAX_TAKES)

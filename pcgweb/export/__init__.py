@@ -1,0 +1,1 @@
+"""An exam in the forms that other people and programs read."""

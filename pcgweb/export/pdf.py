@@ -1,0 +1,178 @@
+"""The report for a clinician: the answer on the first page, what it rests on on the second."""
+
+import io
+from datetime import UTC
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pcgweb import __version__
+from pcgweb.analysis import Analysis
+from pcgweb.exam.exam import Exam
+from pcgweb.exam.record import ExamRecord, Person
+from pcgweb.export import chest, plots, wording
+from pcgweb.export.fonts import typed_text
+from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, TINT, WIDTH, Sheet
+from pcgweb.export.views import view
+from pcgweb.recording import Position
+from pcgweb.screening.findings import Verdict
+
+_TITLE = "Heart-sound screening"
+_RIGHT = MARGIN + WIDTH
+_CHEST_WIDTH = 76
+_LIMITS_Y, _FOOTER_Y = 251, 287
+_ROW_HEIGHT = 8.5
+_COLUMNS_X = {
+    "Position": 0,
+    "Answer": 19,
+    "Finding": 47,
+    "Heart rate": 107,
+    "Systole / diastole": 124,
+    "Quality": 152,
+}
+
+
+def pdf_report(record: ExamRecord) -> bytes:
+    takes = record.exam.takes
+    remarks = _remarks(record.exam)
+    # Only the fonts go to this folder; the report stays in memory.
+    with TemporaryDirectory(prefix="pcgweb-fonts-", ignore_cleanup_errors=True) as folder:
+        sheet = Sheet(" ".join([typed_text(record.person), remarks]), Path(folder))
+        sheet.set_title(_TITLE)
+        sheet.set_lang("en")
+        sheet.set_creator(f"pcgweb {__version__}")
+        y = _new_page(sheet, record, pages=2 if takes else 1)
+        y = _answer(sheet, record.exam, y)
+        y = _positions(sheet, record.exam, y)
+        _details(sheet, record.person, remarks, y)
+        _limits(sheet)
+        if takes:
+            _recordings(sheet, record.exam, _new_page(sheet, record, pages=2))
+        return bytes(sheet.output())
+
+
+def _new_page(sheet: Sheet, record: ExamRecord, pages: int) -> float:
+    sheet.add_page()
+    sheet.label(MARGIN, 19, _TITLE, 16, ACCENT, bold=True)
+    sheet.label(_RIGHT, 19, f"{record.created.astimezone(UTC):%d %B %Y, %H:%M} UTC", 9, MUTED, anchor=1)
+    person = record.person
+    if person.age_years is not None:
+        sheet.label(_RIGHT, 25.5, f"Age {person.age_years:g}", 10, anchor=1)
+    y = sheet.paragraph(MARGIN, 22, WIDTH - 25, person.name, 11) if person.name.strip() else 27
+    if sheet.lacks_characters:
+        y = sheet.paragraph(
+            MARGIN, y, WIDTH, "? stands for a character that no installed font could draw.", 7, MUTED
+        )
+    sheet.rule(y + 1.5)
+    if record.simulated:
+        sheet.box(MARGIN, y + 1.5, WIDTH, 7, "#fff1c9")
+        sheet.label(MARGIN + WIDTH / 2, y + 6.1, wording.SIMULATED, 9, bold=True, anchor=0.5)
+        y += 7
+    model = record.model_hashes.get("screening", "unknown")[:12]
+    made = f"pcgweb {__version__}, model {model}. Automated and preliminary; not reviewed by a clinician."
+    sheet.label(MARGIN, _FOOTER_Y, made, 7, MUTED)
+    sheet.label(_RIGHT, _FOOTER_Y, f"Page {sheet.page} of {pages}", 7, MUTED, anchor=1)
+    return y + 5
+
+
+def _answer(sheet: Sheet, exam: Exam, y: float) -> float:
+    summary, width = exam.summary, WIDTH - _CHEST_WIDTH - 8
+    sheet.label(MARGIN, y + 14, summary.verdict.words, 24, chest.VERDICT_COLOURS[summary.verdict], bold=True)
+    below = sheet.paragraph(MARGIN, y + 19, width, wording.describe_exam(exam), 11)
+    sheet.label(MARGIN, below + 8, "What to do next", 9.5, bold=True)
+    below = sheet.paragraph(MARGIN, below + 9.5, width, wording.next_step(summary), 9.5)
+    return max(below, _chest(sheet, exam, _RIGHT - _CHEST_WIDTH, y)) + 2
+
+
+def _chest(sheet: Sheet, exam: Exam, x: float, y: float) -> float:
+    # Of two recordings at one position, the one with a murmur shows, else the one with an answer.
+    analyses = sorted((take.analysis for take in exam.takes), key=lambda a: -list(Verdict).index(a.verdict))
+    verdicts = {analysis.position: analysis.verdict for analysis in analyses if analysis.position}
+    scale = _CHEST_WIDTH / chest.WIDTH
+    sheet.image(io.BytesIO(chest.chest_svg(verdicts, text=False).encode()), x, y, _CHEST_WIDTH)
+    for label in chest.chest_labels(verdicts):
+        place, size = (x + label.x * scale, y + label.y * scale), label.size * scale * sheet.k
+        sheet.label(*place, label.text, size, label.colour, bold=label.bold, anchor=0.5)
+    return y + chest.HEIGHT * scale
+
+
+def _positions(sheet: Sheet, exam: Exam, y: float) -> float:
+    sheet.box(MARGIN, y, WIDTH, 6, TINT)
+    for title, x in _COLUMNS_X.items():
+        sheet.label(MARGIN + 1 + x, y + 4.1, title, 8, bold=True)
+    y += 6
+    edges = [*_COLUMNS_X.values(), WIDTH]
+    for position in (*Position, None):
+        analyses = [take.analysis for take in exam.takes if take.analysis.position is position]
+        rows = [_cells(analysis) for analysis in analyses]
+        if position and not rows:
+            rows = [[(wording.position_name(position), INK), ("Not recorded", MUTED)]]
+        for row in rows:
+            bottom = y + _ROW_HEIGHT - 2
+            for column, (text, colour) in enumerate(row):
+                left, width = MARGIN + 1 + edges[column], edges[column + 1] - edges[column] - 2
+                text = sheet.fitted(text, width, 12, 8)
+                bottom = max(
+                    bottom, sheet.paragraph(left, y + 1.5, width, text, 8, colour, bold=column == 1) + 1
+                )
+            y = bottom
+            sheet.rule(y)
+    return y + 2
+
+
+def _cells(analysis: Analysis) -> list[tuple[str, str]]:
+    rhythm = analysis.rhythm
+    finding = wording.describe_take(analysis)
+    if analysis.murmur_probability is not None:
+        finding += f" Probability {min(max(analysis.murmur_probability, 0.01), 0.99):.0%}."
+    rest = (
+        finding,
+        wording.describe_rate(analysis) + (", uneven" if rhythm and rhythm.irregular else ""),
+        f"{rhythm.systole_s * 1000:.0f} / {rhythm.diastole_s * 1000:.0f} ms" if rhythm else "Unknown",
+        wording.describe_quality(analysis),
+    )
+    return [
+        (wording.position_name(analysis.position), INK),
+        (analysis.verdict.words, chest.VERDICT_COLOURS[analysis.verdict]),
+        *((text, INK) for text in rest),
+    ]
+
+
+def _remarks(exam: Exam) -> str:
+    analyses = [take.analysis for take in exam.takes]
+    mended = [f"{wording.position_name(a.position)}: {text}" for a in analyses for text in a.warnings]
+    return " ".join(dict.fromkeys([*filter(None, map(wording.describe_rhythm, analyses)), *mended]))[:2000]
+
+
+def _details(sheet: Sheet, person: Person, remarks: str, y: float) -> None:
+    """What was typed gets the room that is left, in smaller type if need be."""
+    texts = {"Symptoms": "; ".join(person.symptoms)[:2000], "Remarks": remarks, "Notes": person.notes}
+    texts = {title: text for title, text in texts.items() if text.strip()}
+    x, width, bottom = MARGIN + 20, WIDTH - 20, _LIMITS_Y - 2
+    needed = sum(sheet.height_of(text, width, 9) + 2 for text in texts.values())
+    size = 9 if y + needed <= bottom else 7
+    for done, (title, text) in enumerate(texts.items()):
+        room = (bottom - y - 2) / (len(texts) - done)
+        sheet.label(MARGIN + 1, y + 2 + size / 3, title, 8, bold=True)
+        text = sheet.fitted(text, width, room, size, ending="… (the rest is in the exam file)")
+        y = sheet.paragraph(x, y + 2, width, text, size)
+
+
+def _limits(sheet: Sheet) -> None:
+    sheet.box(MARGIN, _LIMITS_Y, WIDTH, _FOOTER_Y - _LIMITS_Y - 5, TINT)
+    sheet.label(MARGIN + 3, _LIMITS_Y + 5.5, "Limits of the method", 9, bold=True)
+    y = sheet.paragraph(MARGIN + 3, _LIMITS_Y + 7.5, WIDTH - 6, " ".join(wording.LIMITS), 8)
+    sheet.paragraph(MARGIN + 3, y + 2, WIDTH - 6, wording.EMERGENCY, 8, bold=True)
+
+
+def _recordings(sheet: Sheet, exam: Exam, y: float) -> None:
+    plots.draw_legend(sheet, y + 2)
+    y += 6
+    height = (_FOOTER_Y - 5 - y) / max(len(exam.takes), len(Position))
+    for take in exam.takes:
+        analysis = take.analysis
+        name = wording.position_name(analysis.position)
+        sheet.label(MARGIN, y + 4.5, name, 10, bold=True)
+        colour = chest.VERDICT_COLOURS[analysis.verdict]
+        sheet.label(MARGIN + sheet.get_string_width(name) + 3, y + 4.5, analysis.verdict.words, 10, colour)
+        plots.draw_recording(sheet, view(take.recording, analysis), analysis, y + 6.5, height - 8.5)
+        y += height

@@ -1,0 +1,156 @@
+"""The report's drawings of one recording. Lengths are in mm."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from PIL import Image, ImageColor
+
+from pcgweb.analysis import Analysis
+from pcgweb.export import views
+from pcgweb.export.sheet import INK, MARGIN, MUTED, RULE, WIDTH, Sheet
+from pcgweb.export.wording import STATE_NAMES, count
+from pcgweb.recording import Segment, State, Stretch
+
+_AXIS_WIDTH, _AXIS_HEIGHT, _BEAT_WIDTH, _GAP = 9, 4, 42, 4
+_SMALL_PT = 6.5
+_SHADE = 0.3
+# More than this would crowd the beats together on paper.
+_SHOWN_S = 15
+_TICKS_HZ = (25, 100, 400)
+
+
+@dataclass(frozen=True)
+class _Axes:
+    x: float
+    y: float
+    width: float
+    height: float
+    start_s: float
+    end_s: float
+
+    def across(self, times_s: ArrayLike) -> NDArray[np.float64]:
+        return np.asarray(
+            np.interp(np.asarray(times_s), [self.start_s, self.end_s], [self.x, self.x + self.width])
+        )
+
+    def points(self, curve: views.Curve, sign: int = 1) -> list[tuple[float, float]]:
+        shown = (curve.times_s >= self.start_s) & (curve.times_s <= self.end_s)
+        down = self.y + self.height * (0.5 - 0.44 * sign * curve.values[shown])
+        return list(zip(self.across(curve.times_s[shown]).tolist(), down.tolist(), strict=True))
+
+
+def draw_recording(sheet: Sheet, view: views.View, analysis: Analysis, y: float, height: float) -> None:
+    """The waveform over the scalogram on one time axis, and the averaged beat beside them."""
+    span_s = _clearest_span_s(analysis)
+    x, width = MARGIN + _AXIS_WIDTH, WIDTH - _AXIS_WIDTH - _BEAT_WIDTH - _GAP
+    height -= _AXIS_HEIGHT
+    upper = _Axes(x, y, width, 0.55 * height - 0.5, *span_s)
+    lower = _Axes(x, y + 0.55 * height, width, 0.45 * height, *span_s)
+    _shade(sheet, upper, analysis.segments, analysis.murmur.stretches if analysis.murmur else ())
+    for stretch in analysis.quality.noisy:
+        _band(sheet, upper, stretch, views.NOISE_COLOUR, 0.55)
+    _trace(sheet, upper, view.waveform)
+    _scalogram(sheet, lower, view.scalogram)
+    _time_axis(sheet, lower, 1 if span_s[1] - span_s[0] < 8 else 2)
+    if span_s[1] - span_s[0] < analysis.duration_s:
+        sheet.label(
+            x + width, y - 1, f"{_SHOWN_S} of {analysis.duration_s:.0f} s shown", _SMALL_PT, MUTED, anchor=1
+        )
+    _beat(sheet, view.beat, MARGIN + WIDTH - _BEAT_WIDTH, y, height)
+
+
+def draw_legend(sheet: Sheet, y: float) -> None:
+    keys = [(STATE_NAMES[state], colour, _SHADE) for state, colour in views.STATE_COLOURS.items()]
+    x = float(MARGIN)
+    for name, colour, opacity in [
+        *keys,
+        ("Noise, left out", views.NOISE_COLOUR, 0.55),
+        ("Murmur", views.MURMUR_COLOUR, 1),
+    ]:
+        sheet.box(x, y - 2.4, 4, 2.8, colour, opacity)
+        sheet.label(x + 5, y, name, 7.5, MUTED)
+        x += 9 + sheet.get_string_width(name)
+    scale = f"Scalogram: yellow is loudest, violet {views.SCALOGRAM_RANGE_DB} dB below"
+    sheet.label(MARGIN + WIDTH, y, scale, 7.5, MUTED, anchor=1)
+
+
+def _clearest_span_s(analysis: Analysis) -> tuple[float, float]:
+    """The whole recording if it is short, else the stretch that holds most clean beats."""
+    if analysis.duration_s <= _SHOWN_S + 1:
+        return 0, max(analysis.duration_s, 1)
+    beats_s = np.sort([segment.start_s for segment in analysis.segments])
+    starts_s = np.arange(int(analysis.duration_s - _SHOWN_S) + 1)
+    start_s = float(
+        np.argmax(np.searchsorted(beats_s, starts_s + _SHOWN_S) - np.searchsorted(beats_s, starts_s))
+    )
+    return start_s, start_s + _SHOWN_S
+
+
+def _band(
+    sheet: Sheet, axes: _Axes, stretch: Stretch, colour: str, opacity: float, height: float = 0
+) -> None:
+    left, right = axes.across([stretch.start_s, stretch.end_s]).tolist()
+    if right > left:
+        sheet.box(left, axes.y, right - left, height or axes.height, colour, opacity)
+
+
+def _shade(sheet: Sheet, axes: _Axes, segments: tuple[Segment, ...], murmur: tuple[Stretch, ...]) -> None:
+    with sheet.local_context(draw_color=RULE, line_width=0.15):
+        sheet.rect(axes.x, axes.y, axes.width, axes.height)
+    for segment in segments:
+        _band(sheet, axes, segment, views.STATE_COLOURS[segment.state], _SHADE)
+    for stretch in murmur:
+        _band(sheet, axes, stretch, views.MURMUR_COLOUR, 1, height=1.2)
+
+
+def _trace(sheet: Sheet, axes: _Axes, curve: views.Curve) -> None:
+    if len(points := axes.points(curve)) > 1:
+        with sheet.local_context(draw_color=INK, line_width=0.1, stroke_join_style="round"):
+            sheet.polyline(points)
+
+
+def _scalogram(sheet: Sheet, axes: _Axes, scalogram: views.Scalogram) -> None:
+    stops = np.array([ImageColor.getrgb(colour) for colour in views.SCALOGRAM_COLOURS])
+    levels = np.linspace(0, 255, len(stops))
+    palette = np.stack([np.interp(np.arange(256), levels, part) for part in stops.T], axis=1).astype(np.uint8)
+    times_s = np.linspace(axes.start_s, axes.end_s, 1200, endpoint=False)
+    columns = (times_s / scalogram.step_s).astype(int)
+    # One more column, of silence, stands for all time after a very short recording.
+    padded = np.pad(scalogram.levels, ((0, 0), (0, 1)))
+    pixels = palette[padded[::-1, np.minimum(columns, padded.shape[1] - 1)]]
+    sheet.image(Image.fromarray(pixels), axes.x, axes.y, axes.width, axes.height)
+    for hz in _TICKS_HZ:
+        share = np.interp(math.log(hz), np.log(scalogram.frequencies_hz[[0, -1]]), [1, 0])
+        sheet.label(
+            axes.x - 0.8, axes.y + float(share) * axes.height + 0.8, f"{hz} Hz", _SMALL_PT, MUTED, anchor=1
+        )
+
+
+def _time_axis(sheet: Sheet, axes: _Axes, step_s: float) -> None:
+    for tick in range(math.ceil(axes.start_s / step_s), math.floor(axes.end_s / step_s) + 1):
+        x, y = float(axes.across(tick * step_s)), axes.y + axes.height
+        sheet.box(x - 0.08, y, 0.16, 0.8, MUTED)
+        sheet.label(x, y + 3, f"{tick * step_s:g} s", _SMALL_PT, MUTED, anchor=0.5)
+
+
+def _beat(sheet: Sheet, beat: views.Beat | None, x: float, y: float, height: float) -> None:
+    if beat is None:
+        sheet.label(
+            x + _BEAT_WIDTH / 2, y + height / 2, "Too few clean beats to average", 7, MUTED, anchor=0.5
+        )
+        return
+    axes = _Axes(x, y, _BEAT_WIDTH, height, beat.wave.start_s, float(beat.wave.times_s[-1]))
+    sheet.label(x, y - 1, f"Average of {count(beat.count, 'beat')}", _SMALL_PT, MUTED)
+    _shade(sheet, axes, beat.segments, (beat.murmur,) if beat.murmur else ())
+    with sheet.local_context(fill_color=INK, fill_opacity=0.22):
+        sheet.polygon(axes.points(beat.envelope)[::4] + axes.points(beat.envelope, -1)[::-4], style="F")
+    _trace(sheet, axes, beat.wave)
+    for segment in beat.segments:
+        if segment.state in (State.S1, State.S2):
+            middle = float(axes.across((segment.start_s + segment.end_s) / 2))
+            sheet.label(
+                middle, y + height - 0.6, STATE_NAMES[segment.state], _SMALL_PT, bold=True, anchor=0.5
+            )
+    _time_axis(sheet, axes, max(1, round(axes.end_s / 0.8)) * 0.2)
