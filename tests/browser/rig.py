@@ -33,9 +33,12 @@ def free_port():
 
 
 class Server:
-    """`streamlit run` on 127.0.0.1. `env` holds its settings; `args` are further Streamlit flags."""
+    """`streamlit run` on 127.0.0.1. `env` holds its settings; `args` are further Streamlit flags.
 
-    def __init__(self, env=None, *, app="app.py", port=None, args=()):
+    `command` is a function of the port that gives another way to start it.
+    """
+
+    def __init__(self, env=None, *, app="app.py", port=None, args=(), command=None, cwd=ROOT):
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("PCGWEB_")}
@@ -45,6 +48,9 @@ class Server:
             *(sys.executable, "-m", "streamlit", "run", str(app)),
             *("--server.address=127.0.0.1", f"--server.port={self.port}", "--server.headless=true", *args),
         ]
+        if command:
+            self._command = list(map(str, command(self.port)))
+        self._cwd = cwd
         self._process = self._log = None
 
     @property
@@ -54,7 +60,7 @@ class Server:
     def start(self):
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (open for as long as the server runs)
         self._process = subprocess.Popen(
-            self._command, cwd=ROOT, env=self._env, stdout=self._log, stderr=subprocess.STDOUT
+            self._command, cwd=self._cwd, env=self._env, stdout=self._log, stderr=subprocess.STDOUT
         )
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         deadline = time.monotonic() + TIMEOUT_S
