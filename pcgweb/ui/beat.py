@@ -31,7 +31,7 @@ def beat_figure(beat: Beat, *, small: bool = False) -> Html:
         "div",
         tag("div", *(label(STATE_NAMES[s.state], s) for s in beat.segments), style_class="beat-labels"),
         drawing,
-        beat.murmur and tag("div", label("Murmur", beat.murmur), style_class="beat-labels murmur"),
+        tag("div", label("Murmur", beat.murmur), style_class="beat-labels murmur") if beat.murmur else None,
         style_class="beat-figure",
     )
 

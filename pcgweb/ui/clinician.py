@@ -80,9 +80,9 @@ def _answer(take: Take, name: str) -> Answer:
     known = memo(take)
     if name not in known:
         try:
-            known |= consult(
+            known[name] = consult(
                 take.recording, [name], position=take.analysis.position, models=load_settings().models
-            )
+            )[name]
         except PcgError as error:
             return Answer(label=None, reason=error.message)
     answer: Answer = known[name]

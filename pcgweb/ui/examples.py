@@ -51,8 +51,7 @@ def start(name: str) -> None:
 def _simulated(murmur: bool) -> Draft:
     def heart(seed: int, position: Position) -> Recording:
         level = _MURMUR_LEVELS.get(position, 0) if murmur else 0
-        shape = "holosystolic" if level else None
-        return simulate(seed=seed, duration_s=12, murmur=shape, murmur_level=level).recording  # type: ignore[arg-type]
+        return simulate(seed=seed, duration_s=12, murmur="holosystolic", murmur_level=level).recording
 
     takes = {position: take_of(heart(seed, position), position) for seed, position in enumerate(Position, 1)}
     return Draft(load_settings().models, takes, simulated=True)

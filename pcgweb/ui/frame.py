@@ -9,7 +9,7 @@ from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui import download
 from pcgweb.ui.markup import asset, muted, notice, picture, show, tag, title
-from pcgweb.ui.visit import Screen, Step, Visit, current, go, start_afresh
+from pcgweb.ui.visit import Screen, Step, Visit, current, go
 
 _ICONS = {
     None: "radio_button_unchecked",
@@ -75,8 +75,8 @@ def _steps(visit: Visit) -> None:
         (p, position_name(p), _ICONS[takes[p].analysis.verdict if p in takes else None]) for p in Position
     ]
     tints = "".join(
-        f".st-key-step_{position.value} [kind=secondary] {{ color: {VERDICT_COLOURS[take.analysis.verdict]} }}"
-        for position, take in takes.items()
+        f".st-key-step_{p.value} [kind=secondary] {{ color: {VERDICT_COLOURS[take.analysis.verdict]} }}"
+        for p, take in takes.items()
     )
     st.html(f"<style>{tints}</style>")
     with st.container(horizontal=True, wrap=False, gap="xsmall", key="steps"):
@@ -112,4 +112,5 @@ def _confirm(asking: bool) -> None:
 def _delete() -> None:
     close_recorder()
     download.forget()
-    start_afresh().say("Your recordings were deleted, from this tab and from the server.")
+    current().forget()
+    current().say("Your recordings were deleted, from this tab and from the server.")

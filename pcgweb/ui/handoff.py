@@ -6,7 +6,7 @@ import streamlit as st
 
 from pcgweb.exam.exam import Exam
 from pcgweb.exam.file import write_exam
-from pcgweb.exam.record import MAX_NAME_CHARS, MAX_NOTES_CHARS, ExamRecord, Person
+from pcgweb.exam.record import MAX_AGE_YEARS, MAX_NAME_CHARS, MAX_NOTES_CHARS, ExamRecord, Person
 from pcgweb.export.fhir import fhir_bundle
 from pcgweb.export.fonts import font_warning
 from pcgweb.ui.clinician import with_answers
@@ -73,7 +73,7 @@ def _details(draft: Draft) -> None:
     age_column.number_input(
         "Age in years",
         0.0,
-        130.0,
+        float(MAX_AGE_YEARS),
         None,
         step=1.0,
         format="%g",

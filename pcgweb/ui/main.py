@@ -43,7 +43,3 @@ def _draw() -> None:
         importlib.import_module(f"pcgweb.ui.screens.{screen}").draw(visit)
     with unseen:
         download.deliver()
-
-
-if __name__ == "__main__":
-    main()

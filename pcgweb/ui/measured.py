@@ -55,4 +55,4 @@ def method_accuracy(card: Card) -> Html:
         if key in card.figures
     ]
     on_whom = card.options.get("measured_on")
-    return tag("div", *(lines or ["Not measured"]), muted(str(on_whom)) if lines and on_whom else None)
+    return tag("div", *(lines or [figure_words(None)]), muted(str(on_whom)) if lines and on_whom else None)

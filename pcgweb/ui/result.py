@@ -1,6 +1,7 @@
 """What was found in one recording."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -102,12 +103,16 @@ def segment_downloads(take: Take) -> None:
         ):
             download_button(
                 label,
-                lambda write=write: write(analysis).encode(),  # type: ignore[misc]
+                partial(_written, write, analysis),
                 name=f"{stem}.{suffix}",
                 mime="text/tab-separated-values" if suffix == "tsv" else "text/plain",
                 key=f"{suffix}_{key}",
                 kind="tertiary",
             )
+
+
+def _written(write: Callable[[Analysis], str], analysis: Analysis) -> bytes:
+    return write(analysis).encode()
 
 
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:

@@ -59,6 +59,10 @@ class Visit:
         self.notices = []
         self.moves += 1
 
+    def forget(self) -> None:
+        """In place, since Streamlit holds on to a replaced session value until the next run."""
+        vars(self).update(vars(Visit(moves=self.moves + 1, uploads=self.uploads + 1)))
+
     def say(self, text: str, tone: Tone = "info") -> None:
         """Shown at the top of the page until the visitor moves on."""
         self.notices.append((text, tone))
@@ -71,15 +75,8 @@ def current() -> Visit:
     return visit
 
 
-def start_afresh() -> Visit:
-    """Forget everything that the visitor gave."""
-    old = current()
-    st.session_state["visit"] = Visit(moves=old.moves + 1, uploads=old.uploads + 1)
-    return current()
-
-
 def go(step: Step, retake: bool = False) -> None:
-    """For widgets to call. A bound method would keep a deleted visit, and its sound, alive in Streamlit."""
+    """For widgets to call."""
     current().go(step, retake=retake)
 
 

@@ -79,8 +79,13 @@ def _choices(visit: Visit, position: Position, take: Take) -> None:
     with st.container(horizontal=True, wrap=False, width="content", key="ways_on"):
         st.button("Back", key="back", on_click=go, args=(before,))
         if not visit.example:
-            kind = "primary" if doubtful else "secondary"
-            st.button("Retake", key="retake", type=kind, on_click=go, args=(position, True))  # type: ignore[arg-type]
+            st.button(
+                "Retake",
+                key="retake",
+                type="primary" if doubtful else "secondary",
+                on_click=go,
+                args=(position, True),
+            )
         st.button("Next", key="next", type="secondary" if doubtful else "primary", on_click=go, args=(after,))
 
 

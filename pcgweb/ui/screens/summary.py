@@ -80,7 +80,9 @@ def _answer(visit: Visit, exam: Exam) -> None:
     rhythm = next(filter(None, (wording.describe_rhythm(take.analysis) for take in exam.takes)), None)
     show(
         result.banner(
-            summary.verdict, loudest and wording.describe_take(loudest.analysis), wording.describe_exam(exam)
+            summary.verdict,
+            wording.describe_take(loudest.analysis) if loudest else None,
+            wording.describe_exam(exam),
         ),
         tag("h2", "What to do next"),
         tag("p", wording.next_step(summary)),
