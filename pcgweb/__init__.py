@@ -4,6 +4,7 @@ recording = pcgweb.load("mitral.m4a")
 pcgweb.analyze(recording, position="mitral").verdict
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from pcgweb.exam.exam import Exam, Take
     from pcgweb.recording import Position, Recording
     from pcgweb.screening.findings import Verdict
+
+# Unless this is set before it starts, onnxruntime keeps a device identifier and reports its use to Microsoft.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 __version__ = "0.1.0"
 __all__ = ["Analysis", "Exam", "PcgError", "Position", "Recording", "Take", "Verdict", "analyze", "load"]
