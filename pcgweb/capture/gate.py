@@ -1,10 +1,11 @@
 """Turns newcomers away when the server is full, so that those who began can finish."""
 
-import secrets
 from functools import cache
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from pcgweb.capture.departure import close_unless_it_returns
 from pcgweb.capture.seats import Seats
 from pcgweb.settings import load_settings
 
@@ -18,7 +19,7 @@ def admit(*, began: bool = False) -> bool:
 
     Whoever was let in once, or `began` an exam before a reload or on another replica, is always served.
     """
-    if _seats().take(_ticket(), even_if_full=began or _ADMITTED in st.session_state):
+    if _seats().take(_session_id(), even_if_full=began or _ADMITTED in st.session_state):
         st.session_state[_ADMITTED] = True
         return True
     st.warning(
@@ -34,7 +35,13 @@ def _seats() -> Seats:
     return Seats(load_settings().max_sessions, _IDLE_S)
 
 
+def _on_disconnect(session_id: str) -> None:
+    _seats().leave(session_id)
+    close_unless_it_returns(session_id)
+
+
 # Releasing a session's cache is the only notice that Streamlit gives of a closed tab.
-@st.cache_resource(scope="session", show_spinner=False, on_release=lambda ticket: _seats().leave(ticket))
-def _ticket() -> str:
-    return secrets.token_hex(8)
+@st.cache_resource(scope="session", show_spinner=False, on_release=_on_disconnect)
+def _session_id() -> str:
+    context = get_script_run_ctx()
+    return context.session_id if context else ""

@@ -106,7 +106,7 @@ function describe() {
     case "saving":
       return ["Recorded", "Analysing.", "", 1];
     case "moving":
-      return [`Move to the ${page.position} spot`, "Lift the microphone, and press it on the next spot.", `${left(MOVING_S, elapsedS)}`];
+      return [`Move to the ${page.position} spot`, "Lift the microphone, and press it down there.", `${left(MOVING_S, elapsedS)}`];
     default:
       return choices.handsFree
         ? ["Ready to record", "One beep: a heartbeat is heard, hold still. Three beeps: move to the next spot."]
@@ -121,6 +121,10 @@ function render() {
   const recording = Boolean(sitting) && !checking;
   const trouble = problem ?? sitting?.trouble;
   const coached = ["checking", "listening", "recording"].includes(phase);
+  // On a phone the live view may be below the fold, and both hands are busy.
+  if (phase !== card.dataset.phase && (coached || phase === "countdown")) {
+    requestAnimationFrame(() => part("controls").scrollIntoView({ block: "nearest" }));
+  }
   Object.assign(card.dataset, {
     phase,
     position: page.position,

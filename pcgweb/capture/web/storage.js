@@ -6,7 +6,7 @@ const OWNER = "pcgweb.session";
 const ASK_AGAIN_MS = 4000;
 
 const refused = new Map();
-let asking;
+let asking, watcher;
 
 function heldNames() {
   return Object.keys(sessionStorage)
@@ -38,7 +38,17 @@ function mirror({ session, restored, name, text, others }, trigger) {
   if (text) sessionStorage.setItem(PREFIX + name, text);
 }
 
+// An idle page that reconnects to a new server asks for no run, so its next click or upload would be lost on a
+// session that knows nothing yet.
+function runOnReconnecting(trigger) {
+  const app = document.querySelector("[data-test-connection-state]");
+  watcher?.disconnect();
+  watcher = new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && trigger("woken", true));
+  if (app) watcher.observe(app, { attributeFilter: ["data-test-connection-state"] });
+}
+
 export default function ({ data, setTriggerValue }) {
+  if (data.others) runOnReconnecting(setTriggerValue);
   try {
     mirror(data, setTriggerValue);
   } catch {

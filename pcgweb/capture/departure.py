@@ -1,0 +1,47 @@
+"""Frees a session whose visitor has gone.
+
+Left alone, Streamlit drops a timed-out session only when it next stores one, and its recordings and sockets
+then wait for a full garbage collection. On a quiet server that can take days.
+"""
+
+import asyncio
+import gc
+from collections.abc import Callable
+
+import streamlit as st
+from streamlit import runtime
+
+# Sessions that end together share one collection, which stops the server for a tenth of a second.
+_COLLECT_AFTER_S = 5
+_COLLECTION = "collection"
+
+_timers: dict[str, asyncio.TimerHandle] = {}
+
+
+def close_unless_it_returns(session_id: str) -> None:
+    """Call as a session disconnects, which Streamlit handles on its event loop."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        # A script cleared the caches, and nobody left.
+        return
+    if earlier := _timers.pop(session_id, None):
+        earlier.cancel()
+    # Just before the timeout, after which Streamlit can no longer find the session to close it.
+    _later(session_id, st.get_option("server.disconnectedSessionTTL") - 1, lambda: _close(session_id))
+
+
+def _close(session_id: str) -> None:
+    if runtime.get_instance().is_active_session(session_id):
+        return
+    runtime.get_instance().close_session(session_id)
+    if _COLLECTION not in _timers:
+        _later(_COLLECTION, _COLLECT_AFTER_S, gc.collect)
+
+
+def _later(name: str, delay_s: float, act: Callable[[], object]) -> None:
+    def due() -> None:
+        del _timers[name]
+        act()
+
+    _timers[name] = asyncio.get_running_loop().call_later(delay_s, due)
