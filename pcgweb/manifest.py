@@ -8,7 +8,7 @@ import os
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
@@ -58,8 +58,12 @@ def read_manifest(path: str | os.PathLike[str], *, labelled: bool) -> list[Row]:
     locate = _locator(Path(path).parent)
     rows, faults = [], []
     for line, cells in records:
+        if not cells:
+            faults.append(
+                f"line {line}: it cannot be read from here on. Look for a quote that is not closed."
+            )
         # Files that were joined end to end repeat their header.
-        if _names(cells) != header:
+        elif _names(cells) != header:
             try:
                 rows.append(_row(line, cells, header, locate, labelled))
             except PcgError as error:
@@ -104,11 +108,16 @@ def _decode(data: bytes) -> tuple[str, bool]:
 
 
 def _records(text: str, separator: str) -> _Records:
-    """The rows that are not empty, each with the line on which it starts."""
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    """The rows that are not empty, each with its first line. One with no cells is where reading failed."""
+    lines = io.StringIO(text, newline="").readlines()
+    parse = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    reader = parse(lines)
     line = 1
     try:
         for raw in reader:
+            if reader.line_num > line:
+                # A stray quote is harmless within a line, but an open one would swallow the rows after it.
+                next(parse(lines[line - 1 : reader.line_num], strict=True))
             cells = [cell.strip().strip("\ufeff\u200b").strip() for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
@@ -116,9 +125,7 @@ def _records(text: str, separator: str) -> _Records:
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error:
-        raise _refusal(
-            f"cannot be read from line {line} on. Look there for a quote that is not closed."
-        ) from None
+        yield line, []
 
 
 def _names(cells: list[str]) -> list[str]:
@@ -159,7 +166,6 @@ def _row(
         raise fault("it has more cells than the header. Put a name that holds a separator in quotes.")
     fields = dict(zip(header, cells, strict=False))
     subject, position, file, label = (fields.get(name, "") for name in _COLUMNS)
-    # An open quote swallows the rows after it, in whichever column it stands.
     if any("\n" in cell or "\r" in cell for cell in (subject, position, file, label)):
         raise fault("a cell runs over several lines. Look for a quote that is not closed.")
     for name in ("subject", "file", "label") if labelled else ("subject", "file"):

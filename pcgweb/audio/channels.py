@@ -4,63 +4,38 @@ Channels are never mixed: the other may hold louder noise, or the same sound inv
 """
 
 import numpy as np
-import soxr
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-from pcgweb.recording import Samples
+from pcgweb.recording import Recording, Samples
+from pcgweb.runtime import load_model
+from pcgweb.screening.features import RATE_HZ
+from pcgweb.screening.verdict import screen
 
-_Wave = NDArray[np.float64]
-
-_RATE_HZ = 1000
-_ENVELOPE_RATE_HZ = 50
-_WINDOW_S = 4
-# From the shortest systole, which recurs even in an irregular rhythm, to a beat at 30 bpm.
-_LAGS_S = (0.24, 2.0)
-# Scores this close are one sound heard twice, of which the louder is the original and the other crosstalk.
-_SAME_SCORE = 0.85
+_LISTENED_S = 60
+# Above this correlation two channels are one sound, of which the louder is the original and the other a leak.
+_SAME_SOUND = 0.98
 
 
 def find_heart(samples: Samples, rate_hz: int) -> tuple[int, bool]:
-    """The best column of `samples`, and whether some other column holds a different sound."""
-    if samples.shape[1] == 1 or len(samples) < rate_hz // 2 or (samples == samples[:, :1]).all():
+    """The best column of `samples`, and whether there were different sounds to choose from."""
+    samples = samples[: _LISTENED_S * rate_hz]
+    if samples.shape[1] == 1 or len(samples) < rate_hz // 2:
         return 0, False
-    sounds, scores = zip(*(_listen(channel, rate_hz) for channel in samples.T), strict=True)
-    levels = np.std(sounds, axis=1)
-    rivals = np.where(np.array(scores) >= _SAME_SCORE * max(scores), levels, -1)
-    best = int(np.argmax(rivals >= 0.9 * rivals.max()))
-    differs = any(
-        abs(np.mean(sound * sounds[best])) < 0.5 * level * levels[best]
-        for sound, level in zip(sounds, levels, strict=True)
-    )
-    return best, differs
+    sounds = [Recording(channel, rate_hz).resampled(RATE_HZ) for channel in samples.T]
+    # Rounded, so that of two equal channels the first is taken, and one that holds only an offset is silent.
+    levels = [round(float(sound.samples.std(dtype=np.float64)), 7) for sound in sounds]
+    distinct: list[int] = []
+    for channel in sorted(range(len(sounds)), key=lambda each: -levels[each]):
+        if levels[channel] and not any(_same(sounds[channel], sounds[other]) for other in distinct):
+            distinct.append(channel)
+    if len(distinct) < 2:
+        return distinct[0] if distinct else 0, False
+    # Simple measures of rhythm fall for a ticking clock or for counting aloud; the network does not.
+    model = load_model("screening")
+    qualities = {channel: screen(sounds[channel], model).quality for channel in distinct}
+    return max(
+        distinct, key=lambda channel: (qualities[channel].usable, qualities[channel].clean_beats)
+    ), True
 
 
-def _listen(channel: Samples, rate_hz: int) -> tuple[_Wave, float]:
-    """The band of S1 and S2, and how much it sounds like a heart: low, pulsing and regular."""
-    wave = soxr.resample(channel - channel.mean(), rate_hz, _RATE_HZ, quality="LQ").astype(np.float64)
-    spectrum, hz = np.fft.rfft(wave), np.fft.rfftfreq(len(wave), 1 / _RATE_HZ)
-    spectrum /= np.sqrt(1 + (25 / (hz + 1e-6)) ** 8)
-    low = spectrum / np.sqrt(1 + (hz / 120) ** 8)
-    sound = np.fft.irfft(low, len(wave))
-    if sound.std() < 1e-9:
-        return sound, 0.0
-    low_share = np.linalg.norm(low) / np.linalg.norm(spectrum)
-    return sound, float(np.sqrt(low_share) * _pulse(sound))
-
-
-def _pulse(sound: _Wave) -> float:
-    step = _RATE_HZ // _ENVELOPE_RATE_HZ
-    power = np.square(sound[: len(sound) // step * step]).reshape(-1, step).mean(axis=1)
-    envelope = np.sqrt(np.convolve(power, np.hanning(6), "same"))
-    # Short windows follow a drifting rate, and keep a bump from deciding the whole.
-    width = min(len(envelope), _WINDOW_S * _ENVELOPE_RATE_HZ)
-    windows = sliding_window_view(envelope, width)[::_ENVELOPE_RATE_HZ]
-    depth = np.minimum(windows.std(axis=1) / (windows.mean(axis=1) + 1e-12), 0.5)
-    spectra = np.abs(np.fft.rfft(windows - windows.mean(axis=1, keepdims=True), 2 * width)) ** 2
-    likeness = np.fft.irfft(spectra)
-    first, last = (round(lag_s * _ENVELOPE_RATE_HZ) for lag_s in _LAGS_S)
-    # Only a rise after a dip is a repeat: a slow swell is like itself at every small lag.
-    rise = likeness - np.maximum(np.minimum.accumulate(likeness, axis=1), 0)
-    repeat = rise[:, first : min(last, width)].max(axis=1, initial=0) / (likeness[:, 0] + 1e-30)
-    return float(np.mean(depth * repeat**2))
+def _same(one: Recording, other: Recording) -> bool:
+    return bool(abs(np.corrcoef(one.samples, other.samples)[0, 1]) > _SAME_SOUND)

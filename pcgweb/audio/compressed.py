@@ -22,8 +22,9 @@ _OPTIONS = {
     # Opening a file decodes a little of each stream; pictures, whose size the file dictates, are left alone.
     "codec_whitelist": "aac,alac,flac,mp3,mp3float,opus,libopus,vorbis",
 }
-# A browser stamps packets by the wall clock, so smaller steps are jitter. Larger ones are damaged stamps.
-_MIN_GAP_S, _MAX_GAP_S = 0.25, 10.0
+# A step in the time stamps is lost sound, unless it is jitter: a browser stamps packets by the wall clock,
+# where FLAC counts samples. A very large step is a damaged stamp.
+_JITTER_S, _FLAC_JITTER_S, _MAX_GAP_S = 0.25, 1e-4, 10.0
 # Encoder delay and padding let the stated length differ from the decoded one by a few frames.
 _LENGTH_SLACK_S = 0.3
 # Ten minutes of the shortest packets that any of these codecs makes, Opus at 2.5 ms, with some to spare.
@@ -37,7 +38,8 @@ def read_blocks(data: bytes, container: Container, mends: set[Mend]) -> Blocks:
         if stated_s > MAX_DURATION_S:
             _check_packets(data, container)
         decoded_s = 0.0
-        for block in _gather(_pieces(_frames(file, stream, mends), mends)):
+        jitter_s = _FLAC_JITTER_S if container is Container.FLAC else _JITTER_S
+        for block in _gather(_pieces(_frames(file, stream, mends), jitter_s, mends)):
             decoded_s += len(block.samples) / block.rate_hz
             yield block
     if decoded_s < stated_s - _LENGTH_SLACK_S or is_cut_off(data, container):
@@ -121,7 +123,7 @@ def _frames(file: InputContainer, stream: av.AudioStream, mends: set[Mend]) -> I
         mends.add(Mend.ENDS_EARLY)
 
 
-def _pieces(frames: Iterator[av.AudioFrame | None], mends: set[Mend]) -> Blocks:
+def _pieces(frames: Iterator[av.AudioFrame | None], jitter_s: float, mends: set[Mend]) -> Blocks:
     """Each frame in the layout of the first, and lost time as NaN so that later beats keep their place."""
     conform: _Conformer | None = None
     due_s: float | None = None
@@ -131,9 +133,9 @@ def _pieces(frames: Iterator[av.AudioFrame | None], mends: set[Mend]) -> Blocks:
             after_loss = True
             continue
         conform = conform or _Conformer(frame)
-        start_s = frame.time
+        start_s = due_s if frame.pts is None else frame.time
         gap_s = start_s - due_s if start_s is not None and due_s is not None else 0.0
-        if after_loss or gap_s > _MIN_GAP_S:
+        if after_loss or gap_s > jitter_s:
             mends.add(Mend.DAMAGED)
             if 0 < gap_s <= _MAX_GAP_S:
                 shape = (round(gap_s * conform.rate_hz), conform.layout.nb_channels)

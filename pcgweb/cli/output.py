@@ -15,7 +15,11 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     targets: set[str] = set()
     for path in outputs:
         target = os.path.realpath(path)
-        if Path(target).is_dir() or not Path(target).parent.is_dir():
+        try:
+            possible = Path(target).parent.is_dir() and not Path(target).is_dir()
+        except OSError:
+            possible = False
+        if not possible:
             raise PcgError("bad_call", f"{path} cannot be written. Name a file in a folder that exists.")
         if target in targets:
             raise PcgError("bad_call", f"{path} is named for two outputs. Give each a name of its own.")

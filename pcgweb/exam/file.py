@@ -19,9 +19,9 @@ from pcgweb.exam.schema import FORMAT_VERSION, MAX_TAKES, StoredAudio, StoredExa
 from pcgweb.recording import Recording
 
 _INDEX = "exam.json"
-# Eight recordings of ten minutes at 200 bpm stay under both. A parsed value is far larger than its text.
-_MAX_INDEX_BYTES = 8_000_000
-_MAX_INDEX_VALUES = 250_000
+# Four recordings of ten minutes at 90 bpm stay under these. A parsed value is far larger than its text.
+_MAX_INDEX_BYTES = 4_000_000
+_MAX_INDEX_VALUES, _MAX_INDEX_OBJECTS = 60_000, 20_000
 _MAX_EXAM_SAMPLES = 2 * MAX_SAMPLES
 
 
@@ -59,14 +59,15 @@ def write_exam(record: ExamRecord) -> bytes:
         summary=record.exam.summary,
         recordings=tuple(stored),
     )
+    text = index.model_dump_json().encode()
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
-        for name, content in {_INDEX: index.model_dump_json().encode(), **members}.items():
+        for name, content in {_INDEX: text, **members}.items():
             method = zipfile.ZIP_STORED if name.endswith(".flac") else zipfile.ZIP_DEFLATED
             member = zipfile.ZipInfo(name)
             member.external_attr = 0o644 << 16
             archive.writestr(member, content, method)
-    if file.tell() > MAX_FILE_BYTES:
+    if file.tell() > MAX_FILE_BYTES or _is_oversized(text):
         raise too_large
     return file.getvalue()
 
@@ -92,8 +93,16 @@ def read_exam(source: Source) -> ExamRecord:
     return ExamRecord(exam, index.person, index.simulated, index.created, index.models)
 
 
+def _is_oversized(text: bytes) -> bool:
+    return (
+        len(text) > _MAX_INDEX_BYTES
+        or text.count(b",") > _MAX_INDEX_VALUES
+        or text.count(b"{") > _MAX_INDEX_OBJECTS
+    )
+
+
 def _parse(text: bytes) -> StoredExam:
-    if text.count(b",") > _MAX_INDEX_VALUES:
+    if _is_oversized(text):
         raise PcgError("too_large", f"{_INDEX} in this exam file holds more than an exam can.")
     # The version comes first: a later one may have any other shape.
     version = None
@@ -108,7 +117,7 @@ def _parse(text: bytes) -> StoredExam:
     try:
         return StoredExam.model_validate_json(text)
     except ValidationError as error:
-        place = error.errors()[0]["loc"]
+        place = error.errors(include_url=False, include_context=False, include_input=False)[0]["loc"]
         raise damaged(
             f"{_INDEX} has a missing or wrong {place[0]!r}" if place else f"{_INDEX} is unreadable"
         ) from None

@@ -1,5 +1,6 @@
 """exam.json, version 1, as docs/exam-file.md describes it."""
 
+from datetime import UTC, datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
@@ -47,7 +48,7 @@ class StoredExam(Value):
     format: Literal["pcgweb-exam"] = "pcgweb-exam"
     format_version: int = Field(ge=1)
     written_by: str
-    created: AwareDatetime
+    created: AwareDatetime = Field(ge=datetime(1970, 1, 1, tzinfo=UTC), lt=datetime(9999, 1, 1, tzinfo=UTC))
     simulated: bool
     person: Person
     models: dict[str, Annotated[str, Field(pattern="^[0-9a-f]{64}$")]]
