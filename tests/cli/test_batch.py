@@ -1,0 +1,97 @@
+import csv
+import json
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+BATCH = (sys.executable, "-m", "pcgweb", "batch", "lists/list.csv", "--json")
+
+
+def manifest(*rows):
+    Path("lists").mkdir()
+    lines = [f"{subject};{position};..\\{file}" for subject, position, file in rows]
+    Path("lists/list.csv").write_text("\n".join(["Subject;Position;File", *lines]), "utf-16")
+    return "lists/list.csv"
+
+
+def test_each_subject_gets_one_answer(cli):
+    path = manifest(
+        *(("Zoë", "AV", "normal.wav"), ("=1+1", "", "normal.wav"), ("Zoë", "MV", "murmur.wav")),
+        *(("Zoë", "MV", "silent.wav"), ("lost", "", "gone.wav")),
+    )
+    call = cli("batch", path, "--out", "results.csv", "--json")
+    assert call.code == 1
+    assert [
+        (line["subject"], line["verdict"], line["loudest_position"], len(line["recordings"]))
+        for line in call.lines
+    ] == [
+        ("Zoë", "murmur", "mitral", 3),
+        ("=1+1", "no_murmur", None, 1),
+        ("lost", "inconclusive", None, 1),
+    ]
+    assert Path("results.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    first, second, third = csv.DictReader(Path("results.csv").read_text("utf-8-sig").splitlines())
+    assert (first["subject"], first["aortic"], first["mitral"]) == (
+        "Zoë",
+        "no_murmur",
+        "murmur | inconclusive",
+    )
+    assert float(first["murmur_probability"]) == call.lines[0]["murmur_probability"]
+    assert (second["subject"], third["murmur_probability"]) == ("'=1+1", "")
+    assert "does not exist" in third["problems"]
+
+
+def test_the_table_and_a_plain_csv(cli):
+    call = cli("batch", manifest(("a", "mitral", "murmur.wav")), "--out", "results.csv")
+    assert (call.code, call.out.splitlines()[1].split()[:3]) == (0, ["a", "Murmur", "heard"])
+    assert Path("results.csv").read_bytes().startswith(b"subject,verdict,murmur_probability,")
+
+
+@pytest.mark.parametrize(
+    ("position", "options", "cause"),
+    [("lung", (), "line 2: position must be"), ("", ("--out", "lists/list.csv"), "would be overwritten")],
+)
+def test_a_wrong_call_is_refused_before_any_work(cli, position, options, cause):
+    call = cli("batch", manifest(("a", position, "normal.wav")), *options)
+    assert (call.code, call.out) == (2, "")
+    assert cause in call.err
+
+
+def test_two_workers_print_what_one_does(cli):
+    files = ("normal.wav", "murmur.wav", "report.pdf", "silent.wav", "cut.wav")
+    path = manifest(*((number // 3, "", files[number % 5]) for number in range(70)))
+    done = subprocess.run([*BATCH, "--jobs", "2"], capture_output=True, text=True, timeout=300)
+    assert (done.returncode, done.stdout, done.stderr.count("Error:")) == (
+        1,
+        cli("batch", path, "--jobs", 1, "--json").out,
+        14,
+    )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_bar_while_piped_results_stay_clean():
+    manifest(*((number, "", "silent.wav") for number in range(3)))
+    screen, terminal = os.openpty()
+    done = subprocess.run(
+        BATCH, stdout=subprocess.PIPE, stderr=terminal, env={**os.environ, "TERM": "xterm"}, timeout=300
+    )
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError):
+        while chunk := os.read(screen, 4096):
+            shown += chunk
+    os.close(screen)
+    assert [json.loads(line)["subject"] for line in done.stdout.splitlines()] == ["0", "1", "2"]
+    assert b"Analysing" in shown
+
+
+def test_a_reader_that_stops_early_ends_the_batch_quietly():
+    manifest(*((number, "", "normal.wav") for number in range(2000)))
+    with subprocess.Popen(BATCH, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert json.loads(process.stdout.readline())["subject"] == "0"
+        process.stdout.close()
+        assert b"Error" not in process.stderr.read()

@@ -1,0 +1,50 @@
+"""Exams from the simulator, for the tests of the exam file and of the exports."""
+
+import io
+import zipfile
+from functools import cache
+from pathlib import Path
+
+import pcgweb
+from pcgweb.audio.encode import encode
+from pcgweb.audio.simulator import simulate
+from pcgweb.exam.record import ExamRecord, Person
+
+VERSION_1 = Path(__file__).with_name("version-1.pcg")
+PERSON = Person(name="Zoë Example", age_years=7.5, symptoms=("Dizziness", "Fever"), notes="Two\nlines.")
+
+
+def take(position, *, rate_hz=2000, duration_s=6, **options):
+    """A take as it would come from a 16-bit file."""
+    sound = simulate(seed=3, rate_hz=rate_hz, duration_s=duration_s, **options).recording
+    return take_of(pcgweb.load(encode(sound, "wav")), position)
+
+
+def take_of(recording, position=None, file="heart.wav"):
+    return pcgweb.Take(recording, pcgweb.analyze(recording, position), file)
+
+
+def record_of(*takes, **options):
+    return ExamRecord.of(pcgweb.Exam.of(takes), **options)
+
+
+@cache
+def mixed_exam():
+    """Each of the three answers, and the tricuspid position left out."""
+    silent = take_of(pcgweb.Recording([0.0] * 8000, 2000), "pulmonic")
+    return record_of(
+        take("aortic"), silent, take("mitral", murmur="holosystolic"), person=PERSON, simulated=True
+    )
+
+
+def members(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(contents, method=zipfile.ZIP_DEFLATED):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", method) as archive:
+        for name, content in contents.items():
+            archive.writestr(zipfile.ZipInfo(name), content, method)
+    return file.getvalue()

@@ -1,0 +1,129 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pcgweb.errors import PcgError
+from pcgweb.manifest import read_manifest
+from tests.damage import damaged
+
+PLAIN = "subject,position,file,label\nZoë,mitral,sub/é.wav,normal\n007,,b.wav,MI\n"
+FORMS = {
+    "plain": PLAIN.encode(),
+    **{
+        name: PLAIN.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+    },
+    "CRLF": PLAIN.replace("\n", "\r\n").encode(),
+    "CR": PLAIN.replace("\n", "\r").encode(),
+    "semicolons": PLAIN.replace(",", ";").encode(),
+    "Unicode text": PLAIN.replace(",", "\t").encode("utf-16"),
+    "separator line": ("sep=;\n" + PLAIN.replace(",", ";")).encode(),
+    "title": ('"Study, 2026",,,\n,,,\n' + PLAIN).encode(),
+    "empty rows": PLAIN.replace("\n", "\n,,,\n\n").encode(),
+    "empty columns": ("," + PLAIN.replace("\n", ",,\n,")).encode(),
+    "spaces": PLAIN.replace(",", "\xa0 , ").encode(),
+    "backslashes": PLAIN.replace("sub/", ".\\sub\\").encode(),
+    "letter case": b"SUBJECT,Position,FILE,Label\n" + "Zoë,APEX,SUB/É.WAV,Normal\n007,,b.wav,MI".encode(),
+    "accents apart": PLAIN.replace("é", "e\u0301").replace("ë", "e\u0308").encode(),
+    "other order": (
+        'note,label,file,position,subject\n"a,\nb",normal,sub/é.wav,MV,Zoë\n' + ",MI,b.wav,,007\n"
+    ).encode(),
+    "joined files": PLAIN.replace("007", "\ufeffsubject,position,file,label\n007").encode(),
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("manifest")
+    (folder / "sub").mkdir()
+    for name in ("sub/é.wav", "b.wav"):
+        (folder / name).touch()
+    return folder
+
+
+def read(folder, content, *, labelled=True):
+    (folder / "list.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_manifest(folder / "list.csv", labelled=labelled)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_way_of_saving_gives_the_same_rows(folder, form, caplog):
+    assert [(row.subject, row.position, row.path, row.label) for row in read(folder, FORMS[form])] == [
+        ("Zoë", "mitral", folder / "sub/é.wav", "normal"),
+        ("007", None, folder / "b.wav", "MI"),
+    ]
+    assert ("Western European" in caplog.text) == (form == "cp1252")
+
+
+def test_every_bad_row_is_named_by_its_line(folder):
+    rows = [
+        "a,lung,b.wav,x",
+        ",,b.wav,x",
+        "a,,,x",
+        "a,,b.wav",
+        "a,,gone.wav,x",
+        "a,,b,c.wav,x",
+        'a,,"b.wav,x',
+        "b,,b.wav,x",
+    ]
+    with pytest.raises(PcgError) as raised:
+        read(folder, "\n".join(["Title", "", "subject,position,file,label", "a,,b.wav,x", *rows]))
+    causes = [
+        "not 'lung'",
+        "subject is empty",
+        "file is empty",
+        "label is empty",
+        "'gone.wav' does not",
+        "more cells",
+        "quote",
+    ]
+    for line, (text, cause) in enumerate(zip(raised.value.message.splitlines()[1:], causes, strict=True), 5):
+        assert f"line {line}: " in text
+        assert cause in text
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"PK\x03\x04", "workbook"),
+        (b"RIFF\0\0\0\0WAVE", "not text"),
+        ("subject,position,file,label\n", "no rows"),
+        ("subject;position;file\na;;b.wav", "no column named label"),
+        ("a,,b.wav,x", "no column named subject or file or label"),
+        ("subject,postion,file,label\na,mitral,b.wav,x", "no column named position"),
+        ("subject,position,file,File,label\n", "two columns named file"),
+        ('subject,position,file,label,note\na,,b.wav,x,"open\nb,,b.wav,x,\n', "line 2.*quote"),
+        ('subject,position,file,label,note\na,,b.wav,x,"open\nb,,b.wav,x,"other"\n', "line 2.*quote"),
+    ],
+)
+def test_a_refusal_names_its_cause(folder, content, cause):
+    with pytest.raises(PcgError, match=cause) as raised:
+        read(folder, content)
+    assert raised.value.code == "bad_manifest"
+
+
+def test_a_batch_needs_no_label_and_leaves_a_missing_file_to_its_own_row(folder):
+    rows = read(folder, f"subject,file\na,gone.wav\n\na,{folder / 'b.wav'}\n", labelled=False)
+    assert [(row.line, row.path, row.label) for row in rows] == [
+        (2, folder / "gone.wav", None),
+        (4, folder / "b.wav", None),
+    ]
+
+
+def test_labels_take_their_first_spelling_and_a_shared_file_is_pointed_out(folder, caplog):
+    rows = read(folder, "subject,position,file,label\na,,b.wav,MI\nb,,b.wav,mi\nc,,b.wav,NORMAL\n")
+    assert [row.label for row in rows] == ["MI", "MI", "normal"]
+    assert "Lines 2 and 3" in caplog.text
+
+
+@pytest.mark.parametrize("form", ["plain", "Unicode text", "other order"])
+@pytest.mark.parametrize("labelled", [False, True])
+@settings(max_examples=80)
+@given(data=st.data())
+def test_a_damaged_manifest_gives_rows_or_a_named_error(folder, form, labelled, data):
+    try:
+        rows = read(folder, data.draw(damaged(FORMS[form])), labelled=labelled)
+    except PcgError as error:
+        rows = error.code
+    assert rows == "bad_manifest" or (rows and all(row.subject and row.file for row in rows))
