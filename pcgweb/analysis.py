@@ -55,4 +55,6 @@ def analyze(
         raise TypeError(f"recording must be a Recording, from pcgweb.load, not {type(recording).__name__}.")
     place = None if position is None else Position.parse(position)
     screening = screen(recording, load_model("screening", models))
-    return Analysis.of(recording, place, screening, consult(recording, methods, position=place, models=models))
+    return Analysis.of(
+        recording, place, screening, consult(recording, methods, position=place, models=models)
+    )

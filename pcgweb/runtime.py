@@ -53,7 +53,7 @@ class Card(Value):
     command: str
     seed: int
     figures: dict[str, Figure]
-    options: dict[str, JsonValue] = {}
+    options: dict[str, JsonValue] = Field(default_factory=dict)
     sha256: str
 
 
@@ -102,6 +102,8 @@ def _folder_of(name: str, models: ModelsDir) -> Path:
     folder = Path(models)
     if not folder.is_dir():
         raise PcgError("bad_model", f"The model folder {folder} does not exist.")
+    if not any(file.suffix in (".onnx", ".json") for file in folder.iterdir()):
+        raise _refusal(f"The folder {folder} holds no model")
     return folder if any(file.exists() for file in _files(folder, name)) else MODELS_DIR
 
 

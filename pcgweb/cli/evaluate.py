@@ -14,9 +14,13 @@ def evaluate(
     model: learning.ModelName,
     data: learning.Data = None,
     manifest: learning.Manifest = None,
-    as_is: Annotated[bool, typer.Option("--as-is", help="With --data: score the model as it is, without training.")] = False,
+    as_is: Annotated[
+        bool, typer.Option("--as-is", help="With --data: score the model as it is, without training.")
+    ] = False,
     models: Models = None,
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the ROC plot goes.")] = Path("runs"),
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the ROC plot goes.")] = Path(
+        "runs"
+    ),
     seed: learning.Seed = 0,
     effort: learning.Effort = 1.0,
     work: learning.Work = None,

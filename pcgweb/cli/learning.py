@@ -22,14 +22,19 @@ MODEL_NAMES = ("screening", *METHOD_NAMES, LESION_MODEL)
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help=f"One of {', '.join(MODEL_NAMES)}.")]
 Data = Annotated[Path | None, typer.Option("--data", metavar="DIR", help="The folder of public data sets.")]
 Manifest = Annotated[
-    Path | None, typer.Option("--manifest", metavar="CSV", help="Your recordings: subject, position, file, label.")
+    Path | None,
+    typer.Option("--manifest", metavar="CSV", help="Your recordings: subject, position, file, label."),
 ]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**32 - 1, help="Seeds the splits and the fitting.")]
 Effort = Annotated[
-    float, typer.Option("--effort", min=0.001, max=100, help="Scales the length of training; 0.05 is a quick trial.")
+    float,
+    typer.Option(
+        "--effort", min=0.001, max=100, help="Scales the length of training; 0.05 is a quick trial."
+    ),
 ]
 Work = Annotated[
-    Path | None, typer.Option("--work", metavar="DIR", help="Keep finished stages here, and resume from them.")
+    Path | None,
+    typer.Option("--work", metavar="DIR", help="Keep finished stages here, and resume from them."),
 ]
 
 
@@ -41,7 +46,8 @@ def read_clips(model: str, data: Path | None, manifest: Path | None) -> "Sequenc
         raise PcgError("bad_call", "Give either --data DIR or --manifest CSV.")
     if missing := [name for name in ("torch", "sklearn", "skl2onnx", "matplotlib") if not find_spec(name)]:
         raise PcgError(
-            "bad_call", f"This needs {', '.join(missing)}. In the project's folder, run: pip install \".[train]\""
+            "bad_call",
+            f'This needs {", ".join(missing)}. In the project\'s folder, run: pip install ".[train]"',
         )
     from pcgweb.training.datasets import find_clips, manifest_clips
 

@@ -20,7 +20,9 @@ def train(
     wavelet: Annotated[
         str | None, typer.Option("--wavelet", metavar="morlet|bump|morse", help="For scalogram-cnn.")
     ] = None,
-    full_size: Annotated[bool, typer.Option("--full-size", help="For mfcc-lstm: the paper's 14 million weights.")] = False,
+    full_size: Annotated[
+        bool, typer.Option("--full-size", help="For mfcc-lstm: the paper's 14 million weights.")
+    ] = False,
     seed: learning.Seed = 0,
     effort: learning.Effort = 1.0,
     work: learning.Work = None,
@@ -36,10 +38,19 @@ def train(
     from pcgweb.training import commands
     from pcgweb.training.job import Job
 
-    options = {name: value for name, value in (("wavelet", wavelet), ("full_size", full_size)) if value}
+    chosen = {"wavelet": wavelet, "full_size": full_size, "averaged": full_size}
+    options = {name: value for name, value in chosen.items() if value}
     # Cards are handed on, so they hold no path of the machine that made them.
-    words = [f"pcgweb train {model}", "--manifest CSV" if manifest else "--data DIR", f"--out DIR --seed {seed}"]
-    words += [f"--effort {effort:g}"] * (effort != 1) + [f"--wavelet {wavelet}"] * bool(wavelet) + ["--full-size"] * full_size
+    words = [
+        f"pcgweb train {model}",
+        "--manifest CSV" if manifest else "--data DIR",
+        f"--out DIR --seed {seed}",
+    ]
+    words += (
+        [f"--effort {effort:g}"] * (effort != 1)
+        + [f"--wavelet {wavelet}"] * bool(wavelet)
+        + ["--full-size"] * full_size
+    )
     trained = commands.train(model, clips, Job(" ".join(words), seed, effort, options, work))
     trained.save(out)
     learning.show_report(model, trained.report, as_json=as_json)

@@ -11,7 +11,7 @@ _Real = NDArray[np.float64]
 
 
 def tqwt(samples: NDArray[np.floating], *, q: float, redundancy: float, levels: int) -> list[_Real]:
-    """`levels` detail bands from the highest down, then the remainder. They hold the same energy as the input."""
+    """`levels` detail bands from the highest down, then the remainder. Energy is kept."""
     length = len(samples)
     spectrum = np.fft.rfft(np.asarray(samples, np.float64), norm="ortho")
     bands = []
@@ -49,7 +49,9 @@ def _sizes(length: int, q: float, redundancy: float, levels: int) -> list[tuple[
         low_size = 2 * round(low_scale ** (level + 1) * length / 2)
         high_size = min(size, 2 * round(high_scale * low_scale**level * length / 2))
         if high_size < 8 or low_size + high_size < size + 2:
-            raise PcgError("bad_option", f"levels must be at most {level} for {length} samples, not {levels}.")
+            raise PcgError(
+                "bad_option", f"levels must be at most {level} for {length} samples, not {levels}."
+            )
         sizes.append((size, low_size, high_size))
         size = low_size
     return sizes

@@ -14,7 +14,7 @@ _RUNNER_UP_WEIGHT = 0.3
 
 
 class Summary(Value):
-    """`positions_used` is how many positions the answer rests on; `retake` is the one worth recording next."""
+    """`positions_used` counts the positions that the answer rests on; `retake` is the one to record next."""
 
     verdict: Verdict
     murmur_probability: float | None = Field(ge=0, le=1)
@@ -34,7 +34,8 @@ def summarize(analyses: Sequence[Analysis]) -> Summary:
     heard = [(analysis.murmur.strength, analysis.position) for analysis in analyses if analysis.murmur]
     # First a position that failed, then one that was skipped.
     unanswered = sorted(
-        (position for position in Position if position not in probabilities), key=lambda each: each not in places
+        (position for position in Position if position not in probabilities),
+        key=lambda each: each not in places,
     )
     return Summary(
         verdict=verdict,
@@ -46,7 +47,7 @@ def summarize(analyses: Sequence[Analysis]) -> Summary:
 
 
 def combine(verdicts: Iterable[tuple[Hashable, Verdict]]) -> Verdict:
-    """A murmur at any place is a murmur. "No murmur" needs an answer at half of the places that were tried."""
+    """A murmur at any place is a murmur. "No murmur" needs an answer at half of the places tried."""
     tried, answered = set(), set()
     for place, verdict in verdicts:
         if verdict is Verdict.MURMUR:
@@ -60,4 +61,6 @@ def combine(verdicts: Iterable[tuple[Hashable, Verdict]]) -> Verdict:
 def _pooled(probabilities: Iterable[float]) -> float:
     """A weighted mean of the two highest log-odds."""
     highest = [math.log((each + 1e-5) / (1 - each + 1e-5)) for each in sorted(probabilities)[-2:]]
-    return round(1 / (1 + math.exp(-(1 - _RUNNER_UP_WEIGHT) * highest[-1] - _RUNNER_UP_WEIGHT * highest[0])), 4)
+    return round(
+        1 / (1 + math.exp(-(1 - _RUNNER_UP_WEIGHT) * highest[-1] - _RUNNER_UP_WEIGHT * highest[0])), 4
+    )

@@ -23,7 +23,9 @@ class Pipeline(Protocol):
 
     RATE_HZ: int
 
-    def inputs(self, recording: Recording, options: Mapping[str, object], most: int = ...) -> NDArray[np.float32]:
+    def inputs(
+        self, recording: Recording, options: Mapping[str, object], most: int = ...
+    ) -> NDArray[np.float32]:
         """The model's input for each of at most `most` pieces of the recording."""
 
     def explain(self, recording: Recording, options: Mapping[str, object]) -> Evidence: ...
@@ -38,12 +40,18 @@ def method_names(names: str | Iterable[str]) -> tuple[str, ...]:
     asked = [name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)]
     for name in asked:
         if name not in (*METHOD_NAMES, "all", ""):
-            raise PcgError("bad_method", f"methods must be all or some of {', '.join(METHOD_NAMES)}, not {name!r}.")
+            raise PcgError(
+                "bad_method", f"methods must be all or some of {', '.join(METHOD_NAMES)}, not {name!r}."
+            )
     return METHOD_NAMES if "all" in asked else tuple(dict.fromkeys(filter(None, asked)))
 
 
 def consult(
-    recording: Recording, names: str | Iterable[str], *, position: Position | None = None, models: ModelsDir = None
+    recording: Recording,
+    names: str | Iterable[str],
+    *,
+    position: Position | None = None,
+    models: ModelsDir = None,
 ) -> dict[str, Answer]:
     """Each method's answer."""
     return {name: ask(load_model(name, models), recording, position) for name in method_names(names)}
@@ -61,12 +69,20 @@ def explain(
 
 def ask(model: Model, recording: Recording, position: Position | None) -> Answer:
     """The mean of the model's probabilities over the recording's pieces."""
-    card = model.card
+    card, method = model.card, pipeline(model.card.name)
+    if card.input_rate_hz != method.RATE_HZ:
+        raise PcgError(
+            "bad_model",
+            f"The card {card.name}.json is for sound at {card.input_rate_hz} Hz, "
+            f"but this method works at {method.RATE_HZ} Hz. Train the model again.",
+        )
     try:
-        outputs = model.run(x=pipeline(card.name).inputs(recording, card.options))
+        outputs = model.run(x=method.inputs(recording, card.options))
     except CannotRunError as error:
         return Answer(label=None, reason=str(error))
-    probabilities = _by_class(card, card.classes, outputs.get(position or FIRST_STAGE, outputs.get(FIRST_STAGE)))
+    probabilities = _by_class(
+        card, card.classes, outputs.get(position or FIRST_STAGE, outputs.get(FIRST_STAGE))
+    )
     later = card.options.get(SECOND_STAGE)
     return Answer(
         label=card.classes[choose(np.array([*probabilities.values()]), card.classes, card.threshold)],
@@ -88,5 +104,9 @@ def choose(probabilities: NDArray[np.floating], classes: tuple[str, ...], thresh
 def _by_class(card: Card, classes: Iterable[object], rows: NDArray[np.float32] | None) -> dict[str, float]:
     names = list(map(str, classes))
     if rows is None or rows.shape[1:] != (len(names),):
-        raise PcgError("bad_model", f"The classes in {card.name}.json do not match what {card.name}.onnx gives.")
-    return {name: round(float(value), 4) for name, value in zip(names, rows.mean(axis=0).clip(0, 1), strict=True)}
+        raise PcgError(
+            "bad_model", f"The classes in {card.name}.json do not match what {card.name}.onnx gives."
+        )
+    return {
+        name: round(float(value), 4) for name, value in zip(names, rows.mean(axis=0).clip(0, 1), strict=True)
+    }

@@ -1,5 +1,7 @@
 """What a published method says of one recording."""
 
+from pydantic import Field
+
 from pcgweb.recording import Value
 
 NORMAL = "normal"
@@ -12,8 +14,8 @@ class Answer(Value):
     """
 
     label: str | None
-    probabilities: dict[str, float] = {}
-    second_stage: dict[str, float] = {}
+    probabilities: dict[str, float] = Field(default_factory=dict)
+    second_stage: dict[str, float] = Field(default_factory=dict)
     reason: str | None = None
 
 

@@ -16,7 +16,7 @@ class FeatureTable:
 
 @dataclass(frozen=True)
 class Picture:
-    """`values` by row and column, the first row at the bottom; with a third axis, red, green and blue in 0..1."""
+    """`values` by row and column, the first row at the bottom; a third axis is RGB in 0..1."""
 
     title: str
     values: NDArray[np.float32]

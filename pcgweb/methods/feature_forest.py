@@ -89,5 +89,7 @@ def _of_waveform(sounds: Samples) -> _Features:
         "skewness": stats.skew(sounds, axis=1),
         "kurtosis": stats.kurtosis(sounds, axis=1),
         "LPC average": librosa.lpc(sounds.astype(np.float64), order=8)[:, 1:].mean(axis=1),
-        "DWT": np.log10(np.vstack([np.quantile(np.abs(b), [0.25, 0.7, 0.95], axis=1) for b in bands]).T + 1e-5),
+        "DWT": np.log10(
+            np.vstack([np.quantile(np.abs(b), [0.25, 0.7, 0.95], axis=1) for b in bands]).T + 1e-5
+        ),
     }

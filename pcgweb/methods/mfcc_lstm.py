@@ -1,4 +1,4 @@
-"""Ravi and Madhavan: 52 MFCCs, averaged over time, through three convolutions and two LSTM layers."""
+"""Ravi and Madhavan: 52 MFCCs through three convolutions and two LSTM layers."""
 
 from collections.abc import Mapping
 
@@ -12,22 +12,33 @@ from pcgweb.recording import Recording
 
 RATE_HZ = 2000
 COEFFICIENTS = 52
-_LONGEST_CLIP_S = 5
+CLIP_S = 4
 
 
-def inputs(recording: Recording, options: Mapping[str, object], most: int = 12) -> NDArray[np.float32]:
-    """The mean coefficients of each clip. The network reads the 52 of them as a sequence."""
-    return np.asarray(_mfccs(recording, most).mean(axis=-1), np.float32)
+def inputs(recording: Recording, options: Mapping[str, object], most: int = 5) -> NDArray[np.float32]:
+    """Each clip's coefficients by frame, less their means, which hold the device's colour.
+
+    With the option `averaged` it is the means alone, as one channel of length 52. That is what the shapes in
+    the paper's figure of the network imply.
+    """
+    mfccs = _mfccs(recording, most)
+    means = mfccs.mean(axis=-1, keepdims=True)
+    return np.asarray(means.transpose(0, 2, 1) if options.get("averaged") else mfccs - means, np.float32)
 
 
 def explain(recording: Recording, options: Mapping[str, object]) -> Picture:
     # The first coefficient is the level, and would drown the others' colours.
-    return Picture("The MFCCs of one clip", _mfccs(recording, 1)[0, 1:], "Frames of 16 ms", "Coefficients 2 to 52")
+    return Picture(
+        "The MFCCs of one clip", _mfccs(recording, 1)[0, 1:], "Frames of 32 ms", "Coefficients 2 to 52"
+    )
 
 
 def _mfccs(recording: Recording, most: int) -> NDArray[np.float32]:
     samples = prepared(recording, RATE_HZ)
-    sounds = clips(samples, min(len(samples), _LONGEST_CLIP_S * RATE_HZ), most)
-    mel = librosa.feature.melspectrogram(y=sounds, sr=RATE_HZ, n_fft=256, win_length=128, hop_length=32, n_mels=64)
+    # A shorter recording is repeated to fill a clip.
+    sounds = clips(np.resize(samples, max(len(samples), CLIP_S * RATE_HZ)), CLIP_S * RATE_HZ, most)
+    mel = librosa.feature.melspectrogram(
+        y=sounds, sr=RATE_HZ, n_fft=256, win_length=128, hop_length=64, n_mels=64
+    )
     decibels = librosa.power_to_db(mel, amin=1e-7, top_db=None)
     return np.asarray(librosa.feature.mfcc(S=decibels, n_mfcc=COEFFICIENTS), np.float32)

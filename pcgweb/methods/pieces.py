@@ -1,6 +1,7 @@
 """Cuts a recording into the pieces that the published methods classify: cycles, or clips of one length."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -61,7 +62,7 @@ def shannon_cycles(samples: Samples, rate_hz: int) -> list[Cycle]:
     lead = round(_S1_LEAD_S * rate_hz)
     cycles = [
         Cycle(max(0, int(s1) * step - lead), int(s1 + systole // 2) * step, int(following) * step - lead)
-        for s1, following in zip(onsets, onsets[1:], strict=False)
+        for s1, following in pairwise(onsets)
         if following - s1 < 1.45 * beat and score[s1] > 0.2 * np.median(score[onsets])
     ]
     if not cycles:

@@ -25,6 +25,7 @@ FEATURES = (
     "spectral roll-off",
 )
 _AUTOCORRELATION_LAG = 4
+_FRAME = 64
 _WAVELET_HZ = np.geomspace(20, 400, 24)
 
 
@@ -47,7 +48,6 @@ def features(cycle: Samples) -> list[float]:
     size = max(4096, len(cycle))
     magnitude, hz = np.abs(np.fft.rfft(cycle, size)) + 1e-12, np.fft.rfftfreq(size, 1 / RATE_HZ)
     share, cumulative = magnitude**2 / np.sum(magnitude**2), np.cumsum(magnitude) / magnitude.sum()
-    coarse = magnitude[: size // 2 // 8 * 8].reshape(-1, 8).mean(axis=1)
     return [
         ordered[3 * len(cycle) // 4] - ordered[len(cycle) // 4],
         ordered[0],
@@ -59,9 +59,17 @@ def features(cycle: Samples) -> list[float]:
         _wavelet_frequency(share, hz),
         np.mean(cumulative - np.linspace(0, 1, len(cumulative))),
         hz[np.searchsorted(cumulative, 0.5)],
-        1 - np.dot(coarse[:-1], coarse[1:]) / (np.linalg.norm(coarse[:-1]) * np.linalg.norm(coarse[1:])),
+        _spectral_variation(cycle),
         hz[np.searchsorted(cumulative, 0.85)],
     ]
+
+
+def _spectral_variation(cycle: Samples) -> float:
+    """By how many dB the 110-270 Hz band of the cycle's median 32 ms frame lies above its quiet frames."""
+    frames = cycle[: len(cycle) // _FRAME * _FRAME].reshape(-1, _FRAME) * np.hanning(_FRAME)
+    levels = 10 * np.log10(np.sum(np.abs(np.fft.rfft(frames)[:, 4:9]) ** 2, axis=1) + 1e-12)
+    quiet, middle = np.quantile(levels, [0.15, 0.5])
+    return float(middle - quiet)
 
 
 def _wavelet_frequency(power: NDArray[np.floating], hz: NDArray[np.floating]) -> float:

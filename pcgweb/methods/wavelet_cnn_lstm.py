@@ -1,4 +1,4 @@
-"""Choudhary et al.: 1 kHz, three cycles resized to 2,800 samples, TQWT denoising, a DWT, a CNN and an LSTM."""
+"""Choudhary et al.: 1 kHz, three cycles resized to 2,800 samples, TQWT denoising, DWT, CNN and LSTM."""
 
 from collections.abc import Mapping
 
@@ -31,7 +31,9 @@ def inputs(recording: Recording, options: Mapping[str, object], most: int = 12) 
 
 def explain(recording: Recording, options: Mapping[str, object]) -> Trace:
     piece = _three_cycles(recording, 1)[0]
-    return Trace("Three cycles after TQWT denoising", denoised(_resized(piece)), round(RATE_HZ * LENGTH / len(piece)))
+    return Trace(
+        "Three cycles after TQWT denoising", denoised(_resized(piece)), round(RATE_HZ * LENGTH / len(piece))
+    )
 
 
 def denoised(samples: Samples) -> Samples:

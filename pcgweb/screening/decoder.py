@@ -6,6 +6,7 @@ work, needs no estimate of the heart rate, and lets the chain of beats break whe
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +70,9 @@ def decode_beats(states: NDArray[np.float32]) -> list[Beat]:
         for index in range(0 if chain[0].is_s1 else 1, len(chain) - 1, 2):
             s1, systole, s2, diastole = edges[2 * index : 2 * index + 4]
             closed = index + 2 < len(chain)
-            beats.append(Beat((s1, systole, s2, diastole, edges[2 * index + 4] if closed else diastole), closed))
+            beats.append(
+                Beat((s1, systole, s2, diastole, edges[2 * index + 4] if closed else diastole), closed)
+            )
     return beats
 
 
@@ -89,13 +92,15 @@ def _typical_gap(sounds: list[_Sound], *, from_s1: bool) -> float | None:
     sure = [sound for sound in sounds if sound.chance > 0.6]
     gaps = sorted(
         after.centre_s - before.centre_s
-        for before, after in zip(sure, sure[1:], strict=False)
+        for before, after in pairwise(sure)
         if before.is_s1 == from_s1 != after.is_s1
     )
     return max(gaps[len(gaps) // 2], FRAME_S) if len(gaps) >= 2 else None
 
 
-def _best_chains(sounds: list[_Sound], systole_s: float | None, diastole_s: float | None) -> list[list[_Sound]]:
+def _best_chains(
+    sounds: list[_Sound], systole_s: float | None, diastole_s: float | None
+) -> list[list[_Sound]]:
     """Viterbi search. Each sound is left out, follows one of the other kind, or starts a new chain."""
     scores: list[float] = []
     before: list[tuple[int, bool]] = []
@@ -103,7 +108,9 @@ def _best_chains(sounds: list[_Sound], systole_s: float | None, diastole_s: floa
     for index, sound in enumerate(sounds):
         score, way = best_score - _BREAK_COST, (best, False)
         (shortest, longest), typical, spread = (
-            (_DIASTOLE_S, diastole_s, _DIASTOLE_SPREAD) if sound.is_s1 else (_SYSTOLE_S, systole_s, _SYSTOLE_SPREAD)
+            (_DIASTOLE_S, diastole_s, _DIASTOLE_SPREAD)
+            if sound.is_s1
+            else (_SYSTOLE_S, systole_s, _SYSTOLE_SPREAD)
         )
         for earlier in range(index - 1, -1, -1):
             gap = sound.centre_s - sounds[earlier].centre_s

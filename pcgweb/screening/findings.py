@@ -66,7 +66,7 @@ class Quality(Value):
 
 
 class Rhythm(Value):
-    """Median durations: systole from the start of S1 to the start of S2, diastole from there to the next S1."""
+    """Medians: systole from the start of S1 to the start of S2, diastole from there to the next S1."""
 
     systole_s: float
     diastole_s: float

@@ -18,7 +18,9 @@ _MARKED_WITHIN = 1.5
 
 def murmur_score(beats: Sequence[Beat], heard: Heard) -> float:
     """A logit: the mean of the average beat's and the median single beat's, which a noise cannot move."""
-    return (heard.murmur + max(_recurring(beats, heard, state) for state in (State.SYSTOLE, State.DIASTOLE))) / 2
+    return (
+        heard.murmur + max(_recurring(beats, heard, state) for state in (State.SYSTOLE, State.DIASTOLE))
+    ) / 2
 
 
 def describe_murmur(beats: Sequence[Beat], heard: Heard, calibration: Calibration) -> Murmur:

@@ -34,7 +34,9 @@ def hear(recording: Recording, model: Model) -> Hearing:
     samples = recording.resampled(RATE_HZ).samples
     heard = listen(samples if samples.size else np.zeros(1, np.float32), model)
     beats = clean_beats(decode_beats(heard.states), heard)
-    return Hearing(recording, heard, beats, murmur_score(beats, heard) if len(beats) >= FEWEST_BEATS else None)
+    return Hearing(
+        recording, heard, beats, murmur_score(beats, heard) if len(beats) >= FEWEST_BEATS else None
+    )
 
 
 def judge(hearing: Hearing, calibration: Calibration) -> Screening:

@@ -21,7 +21,9 @@ class Trained:
     def save(self, out: Path) -> None:
         out.mkdir(parents=True, exist_ok=True)
         (out / f"{self.card.name}.onnx").write_bytes(self.onnx)
-        (out / f"{self.card.name}.json").write_text(self.card.model_dump_json(indent=1) + "\n", encoding="utf-8")
+        (out / f"{self.card.name}.json").write_text(
+            self.card.model_dump_json(indent=1) + "\n", encoding="utf-8"
+        )
 
 
 def make_card(onnx: bytes, job: Job, **fields: Any) -> Card:

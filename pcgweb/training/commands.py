@@ -63,5 +63,7 @@ def _score_method(report: Report, source: str, model: Model, clips: Sequence[Cli
             'and there is no "normal" on both sides to compare by.',
         )
     answers = [ask(model, clip.read(), clip.position) for clip in track(clips, f"Listening, {source}")]
-    probabilities = np.array([[a.probabilities.get(each, np.nan) for each in classes] for a in answers], np.float32)
+    probabilities = np.array(
+        [[a.probabilities.get(each, np.nan) for each in classes] for a in answers], np.float32
+    )
     (score_own if own_classes else score_people)(report, source, clips, probabilities, classes)

@@ -1,4 +1,4 @@
-"""The public data sets, in their publishers' layout, or a manifest, as one list of clips with subjects and labels."""
+"""The public data sets in their publishers' layout, or a manifest, as clips with subjects and labels."""
 
 import csv
 import re
@@ -66,7 +66,14 @@ def find_clips(data: Path) -> list[Clip]:
 def manifest_clips(path: Path) -> list[Clip]:
     """The manifest's rows. Every file is read once here, so that a bad one is named before any training."""
     clips = [
-        Clip(MANIFEST, row.subject, row.path, str(row.label), row.position, facts={"origin": f"Line {row.line}"})
+        Clip(
+            MANIFEST,
+            row.subject,
+            row.path,
+            str(row.label),
+            row.position,
+            facts={"origin": f"Line {row.line}"},
+        )
         for row in read_manifest(path, labelled=True)
     ]
     faults = []
@@ -76,7 +83,9 @@ def manifest_clips(path: Path) -> list[Clip]:
         except PcgError as error:
             faults.append(error.message)
     if faults:
-        raise PcgError("bad_manifest", "\n".join([f"{len(faults)} of the files cannot be read.", *faults[:20]]))
+        raise PcgError(
+            "bad_manifest", "\n".join([f"{len(faults)} of the files cannot be read.", *faults[:20]])
+        )
     return clips
 
 
@@ -127,7 +136,11 @@ def _table(path: Path) -> list[dict[str, str]]:
         raise PcgError("no_data", f"The label table {path} is missing.")
     with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
         return [
-            {key.strip(" :"): "" if cell == "nan" else (cell or "").strip() for key, cell in row.items() if key}
+            {
+                key.strip(" :"): "" if cell == "nan" else (cell or "").strip()
+                for key, cell in row.items()
+                if key
+            }
             for row in csv.DictReader(file)
         ]
 
@@ -181,7 +194,9 @@ def _cinc(folder: Path) -> Iterator[Clip]:
             path,
             label,
             murmur={"2": False, "3": True, "4": True}.get(heard, False if label == "normal" else None),
-            states_path=_existing(notes / f"hand_corrected/training-{part}_StateAns/{path.stem}_StateAns.mat"),
+            states_path=_existing(
+                notes / f"hand_corrected/training-{part}_StateAns/{path.stem}_StateAns.mat"
+            ),
             facts={**row, "quality": readable.get(path.stem, "1")},
         )
 

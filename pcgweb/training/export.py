@@ -11,7 +11,11 @@ OPSET = 17
 
 
 def torch_to_onnx(
-    module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], outputs: list[str], *, free_axis: Mapping[str, int]
+    module: torch.nn.Module,
+    inputs: Mapping[str, torch.Tensor],
+    outputs: list[str],
+    *,
+    free_axis: Mapping[str, int],
 ) -> bytes:
     """The module as one ONNX file. `free_axis` names the axis of an input whose length may vary."""
     buffer = io.BytesIO()

@@ -40,4 +40,6 @@ def auroc(truth: ArrayLike, scores: ArrayLike) -> float:
     positives, negatives = int(positive.sum()), int((~positive).sum())
     if not positives or not negatives:
         return float("nan")
-    return float((rankdata(scores)[positive].sum() - positives * (positives + 1) / 2) / (positives * negatives))
+    return float(
+        (rankdata(scores)[positive].sum() - positives * (positives + 1) / 2) / (positives * negatives)
+    )

@@ -16,7 +16,7 @@ Arrays = dict[str, NDArray[Any]]
 
 @dataclass(frozen=True)
 class Job:
-    """`effort` scales the length of training. With `work` set, each finished stage is kept there and reused."""
+    """`effort` scales the length of training. With `work` set, finished stages are kept there."""
 
     command: str = ""
     seed: int = 0

@@ -15,7 +15,9 @@ def subject_folds(clips: Iterable[Clip], *, folds: int = FOLDS, seed: int = 0) -
     """Each subject's fold. Within a source, each label's subjects are dealt out evenly."""
     strata: dict[str, tuple[str, str]] = {}
     for clip in clips:
-        strata[clip.subject] = min((clip.source, clip.label), strata.get(clip.subject, (clip.source, clip.label)))
+        strata[clip.subject] = min(
+            (clip.source, clip.label), strata.get(clip.subject, (clip.source, clip.label))
+        )
     by_source = defaultdict(list)
     for subject, (source, label) in strata.items():
         by_source[source].append((label, hashlib.sha256(f"{seed}/{subject}".encode()).digest(), subject))
@@ -29,10 +31,12 @@ def subject_folds(clips: Iterable[Clip], *, folds: int = FOLDS, seed: int = 0) -
 def require_subjects(counts: Mapping[str, int], of_what_kind: str = "") -> None:
     """Refuses classes too small to be both trained on and tested in every fold."""
     if len(counts) < 2:
-        raise PcgError("too_few_subjects", f"Training needs two classes or more, but all labels are {[*counts]}.")
+        raise PcgError(
+            "too_few_subjects", f"Training needs two classes or more, but all labels are {[*counts]}."
+        )
     if small := [f"{name!r} has {count}" for name, count in counts.items() if count < FEWEST_SUBJECTS]:
         raise PcgError(
             "too_few_subjects",
-            f"Too few subjects: each class needs at least {FEWEST_SUBJECTS}{of_what_kind}, but {', '.join(small)}. "
-            "Add subjects, or merge or drop the class.",
+            f"Too few subjects: each class needs at least {FEWEST_SUBJECTS}{of_what_kind}, "
+            f"but {', '.join(small)}. Add subjects, or merge or drop the class.",
         )

@@ -46,6 +46,8 @@ _SUBSETS = (
 
 def evaluate_method(name: str, clips: Sequence[Clip], job: Job) -> Report:
     study = Study(name, clips, PROTOCOLS[name], job, Report())
+    if name == "mfcc-lstm":
+        study = _with_options(study, averaged=True)
     study.three_figures()
     for comparison in _COMPARISONS[name]:
         comparison(study)
@@ -58,7 +60,9 @@ def _rank_features(study: Study) -> None:
     table, y = study.table, study.y
     forest = fit_forest(table.x, y, table.balanced_weights(y), 2, study.job).pipeline[-1]
     for place in np.argsort(-forest.feature_importances_):
-        study.report.add(f"importance/{FEATURES[place]}", Figure(value=round(forest.feature_importances_[place], 4)))
+        study.report.add(
+            f"importance/{FEATURES[place]}", Figure(value=round(forest.feature_importances_[place], 4))
+        )
 
 
 def _compare_subsets(study: Study) -> None:
@@ -104,10 +108,14 @@ def _compare_wavelets(study: Study) -> None:
 def _coronary_disease(study: Study) -> None:
     """The nearest public labels to the papers' infarction and angina, within each source and across."""
     for source, other in (("cinc-b", "cinc-e"), ("cinc-e", "cinc-b")):
-        protocol = Protocol((source,), TWO_CLASSES, lambda clip: NORMAL if clip.label == NORMAL else ABNORMAL, FOLDS)
+        protocol = Protocol(
+            (source,), TWO_CLASSES, lambda clip: NORMAL if clip.label == NORMAL else ABNORMAL, FOLDS
+        )
         one = replace(study, protocol=protocol)
         scores = one.table.by_clip(one.held_out(f"coronary/{source}", one.subject_folds()))
-        validation.score_people(study.report, f"coronary/within_{source}", one.table.clips, scores, TWO_CLASSES)
+        validation.score_people(
+            study.report, f"coronary/within_{source}", one.table.clips, scores, TWO_CLASSES
+        )
         one.across(f"coronary/{source}_to_{other}", study.table_of(other))
 
 
@@ -148,13 +156,15 @@ def _as_two_classes(study: Study) -> Study:
     return replace(study, protocol=replace(study.protocol, classes=TWO_CLASSES, label_of=two_classes))
 
 
-def _with_options(study: Study, **options: str) -> Study:
+def _with_options(study: Study, **options: str | bool) -> Study:
     return replace(study, job=replace(study.job, options={**study.job.options, **options}))
 
 
 def _rival_fitter(rival: Any, classes: int) -> Fitter:
     def fitter(table: Table, y: Numbers) -> Fitted:
-        return {FIRST_STAGE: Estimator(make_pipeline(StandardScaler(), clone(rival)).fit(table.x, y), classes)}
+        return {
+            FIRST_STAGE: Estimator(make_pipeline(StandardScaler(), clone(rival)).fit(table.x, y), classes)
+        }
 
     return fitter
 

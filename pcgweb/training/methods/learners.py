@@ -24,7 +24,7 @@ Numbers = NDArray[np.intp]
 _BATCH = 32
 # Enough passes for a small set; a large one stops at the most steps.
 _PASSES = 40
-_MOST_STEPS = {"scalogram-cnn": 2000, "mfcc-lstm": 1500, "wavelet-cnn-lstm": 1500}
+_MOST_STEPS = {"scalogram-cnn": 2000, "mfcc-lstm": 1000, "wavelet-cnn-lstm": 1500}
 _ROWS_PER_TREE = 6000
 
 
@@ -43,12 +43,14 @@ def fit(name: str, x: Rows, y: Numbers, weights: NDArray[np.floating], classes: 
     full_size = bool(job.options.get("full_size"))
     network = {
         "scalogram-cnn": lambda: ScalogramCnn(classes),
-        "mfcc-lstm": lambda: MfccLstm(classes, full_size=full_size),
+        "mfcc-lstm": lambda: MfccLstm(classes, averaged=x.shape[1] == 1, full_size=full_size),
         "wavelet-cnn-lstm": lambda: WaveletCnnLstm(classes),
     }[name]()
     steps = job.steps(min(_MOST_STEPS[name], max(200, _PASSES * len(x) // _BATCH)))
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-4 if full_size else 4e-3, steps + 10, pct_start=0.15)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, 5e-4 if full_size else 4e-3, steps + 10, pct_start=0.15
+    )
     for rows in np.random.default_rng(job.seed).choice(len(x), (steps, _BATCH), p=weights / weights.sum()):
         optimiser.zero_grad()
         with torch.autocast("cpu", enabled=full_size and torch.cpu._is_avx512_bf16_supported()):
@@ -88,7 +90,9 @@ class Estimator:
     def to_onnx(self, example: Rows) -> onnx.ModelProto:
         options = {id(self.pipeline[-1]): {"zipmap": False}}
         opsets = {"": OPSET, "ai.onnx.ml": 1}
-        model: onnx.ModelProto = to_onnx(self.pipeline, example, "model", options=options, target_opset=opsets)
+        model: onnx.ModelProto = to_onnx(
+            self.pipeline, example, "model", options=options, target_opset=opsets
+        )
         return model
 
 
@@ -102,7 +106,9 @@ class _Network:
 
     def to_onnx(self, example: Rows) -> onnx.ModelProto:
         inputs = {"x": torch.from_numpy(example[:1])}
-        return onnx.load_from_string(torch_to_onnx(self.module, inputs, ["probabilities"], free_axis={"x": 0}))
+        return onnx.load_from_string(
+            torch_to_onnx(self.module, inputs, ["probabilities"], free_axis={"x": 0})
+        )
 
 
 def export(classifiers: Mapping[str, Classifier], example: Rows) -> bytes:

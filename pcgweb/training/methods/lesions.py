@@ -38,7 +38,9 @@ def train_lesions(clips: Sequence[Clip], job: Job) -> Trained:
             rows.append(exam_features({position: clip.read() for position, clip in exam.items()}, screening))
             owners.append(exam[Position.AORTIC])
     lesions = [lesion for lesion in LESION_NAMES if lesion != "MVP"]
-    counts = {lesion: len({clip.subject for clip in owners if clip.facts[lesion] == "1"}) for lesion in lesions}
+    counts = {
+        lesion: len({clip.subject for clip in owners if clip.facts[lesion] == "1"}) for lesion in lesions
+    }
     require_subjects(counts, " in BMD-HS")
     x, subjects = np.array(rows), [clip.subject for clip in owners]
     fold_of = subject_folds(owners, folds=_FOLDS, seed=job.seed)
@@ -71,4 +73,6 @@ def train_lesions(clips: Sequence[Clip], job: Job) -> Trained:
 
 
 def _fit(x: Rows, y: Numbers) -> Estimator:
-    return Estimator(make_pipeline(StandardScaler(), LogisticRegression(C=0.1, class_weight="balanced")).fit(x, y), 2)
+    return Estimator(
+        make_pipeline(StandardScaler(), LogisticRegression(C=0.1, class_weight="balanced")).fit(x, y), 2
+    )

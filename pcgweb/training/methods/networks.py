@@ -1,9 +1,11 @@
-"""The networks of the three papers that have one. Each takes a batch of a method's inputs and gives logits."""
+"""The networks of the three papers that have one. Each takes a batch of inputs and gives logits."""
+
+from itertools import pairwise
 
 import torch
 from torch import Tensor, nn
 
-from pcgweb.methods import scalogram_cnn
+from pcgweb.methods import mfcc_lstm, scalogram_cnn
 
 
 class ScalogramCnn(nn.Module):
@@ -13,7 +15,12 @@ class ScalogramCnn(nn.Module):
         super().__init__()
         layers: list[nn.Module] = []
         for depth in range(4):
-            layers += [nn.ZeroPad2d((1, 2, 1, 2)), nn.Conv2d(8 if depth else 3, 8, 4), nn.BatchNorm2d(8), nn.ReLU()]
+            layers += [
+                nn.ZeroPad2d((1, 2, 1, 2)),
+                nn.Conv2d(8 if depth else 3, 8, 4),
+                nn.BatchNorm2d(8),
+                nn.ReLU(),
+            ]
             layers.append(nn.MaxPool2d(2) if depth < 3 else nn.Flatten())
         cells = (scalogram_cnn.ROWS // 8) * (scalogram_cnn.COLUMNS // 8)
         self.layers = nn.Sequential(*layers, nn.Linear(8 * cells, classes))
@@ -26,14 +33,18 @@ class ScalogramCnn(nn.Module):
 class MfccLstm(nn.Module):
     """At full size 2,048, 1,024 and 512 filters and LSTMs of 256 and 128; otherwise far narrower."""
 
-    def __init__(self, classes: int, *, full_size: bool = False) -> None:
+    def __init__(self, classes: int, *, averaged: bool, full_size: bool) -> None:
         super().__init__()
-        filters, units = ((1, 2048, 1024, 512), (256, 128)) if full_size else ((1, 64, 64, 64), (64, 64))
-        self.scale = nn.BatchNorm1d(52, affine=False)
+        widths, units = ((2048, 1024, 512), (256, 128)) if full_size else ((64, 64, 64), (64, 64))
+        filters = (1 if averaged else mfcc_lstm.COEFFICIENTS, *widths)
+        self.averaged = averaged
+        self.scale = nn.BatchNorm1d(mfcc_lstm.COEFFICIENTS, affine=False)
         self.convolutions = nn.Sequential()
-        for before, after in zip(filters, filters[1:], strict=False):
+        for before, after in pairwise(filters):
             pool = nn.MaxPool1d(2, ceil_mode=True)
-            self.convolutions.extend([nn.Conv1d(before, after, 5, padding=2), nn.ReLU(), pool, nn.BatchNorm1d(after)])
+            self.convolutions.extend(
+                [nn.Conv1d(before, after, 5, padding=2), nn.ReLU(), pool, nn.BatchNorm1d(after)]
+            )
         self.first = nn.LSTM(filters[-1], units[0])
         self.second = nn.LSTM(*units)
         self.dense = nn.Sequential(
@@ -43,7 +54,8 @@ class MfccLstm(nn.Module):
         )
 
     def forward(self, x: Tensor) -> Tensor:
-        sequence = self.convolutions(self.scale(x).unsqueeze(1)).permute(2, 0, 1)
+        scaled = self.scale(x.transpose(1, 2)).transpose(1, 2) if self.averaged else self.scale(x)
+        sequence = self.convolutions(scaled).permute(2, 0, 1)
         logits: Tensor = self.dense(self.second(self.first(sequence)[0])[0][-1])
         return logits
 

@@ -45,7 +45,9 @@ def task_for(name: str, clips: Sequence[Clip]) -> Task:
     else:
         chosen = [clip for source in _SOURCES for clip in labelled(clips, source)]
         three = name == "mfcc-lstm" and any(clip.label == NOT_A_HEART for clip in chosen)
-        task = Task(chosen, PASCAL_CLASSES, _three_classes) if three else Task(chosen, TWO_CLASSES, two_classes)
+        task = (
+            Task(chosen, PASCAL_CLASSES, _three_classes) if three else Task(chosen, TWO_CLASSES, two_classes)
+        )
     require_subjects(count_subjects(task.clips, task.label_of, task.classes))
     return task
 
@@ -102,9 +104,14 @@ def train_method(name: str, clips: Sequence[Clip], job: Job) -> Trained:
 def held_out(report: Report, task: Task, table: Table, job: Job) -> str:
     """Adds the figures on subjects that each fold's model never saw, and says who they were."""
     y = validation.targets(table, task.classes, task.label_of)
-    folds, fitter = validation.by_subject(table, FOLDS, job.seed), validation.method_fitter(len(task.classes), job)
+    folds, fitter = (
+        validation.by_subject(table, FOLDS, job.seed),
+        validation.method_fitter(len(task.classes), job),
+    )
     stage = job.checkpoint(
-        f"{table.name}-held-out", task.clips, lambda: {"rows": validation.cross_validate(table, y, folds, fitter)}
+        f"{table.name}-held-out",
+        task.clips,
+        lambda: {"rows": validation.cross_validate(table, y, folds, fitter)},
     )
     probabilities = table.by_clip(stage["rows"])
     if task.own:
@@ -120,7 +127,9 @@ def held_out(report: Report, task: Task, table: Table, job: Job) -> str:
     return f"unseen patients of {names}, normal against abnormal, averaged over the sets"
 
 
-def score_own(report: Report, name: str, clips: Sequence[Clip], probabilities: Rows, classes: tuple[str, ...]) -> None:
+def score_own(
+    report: Report, name: str, clips: Sequence[Clip], probabilities: Rows, classes: tuple[str, ...]
+) -> None:
     """Any classes, by person. The AUROC is the mean over the classes of each against the rest."""
     people, means = validation.per_person(clips, probabilities)
     truth, subjects = [clip.label for clip in people], [clip.subject for clip in people]
@@ -129,7 +138,9 @@ def score_own(report: Report, name: str, clips: Sequence[Clip], probabilities: R
     present = np.flatnonzero(member.any(axis=0))
     for c in present:
         report.add_auroc(f"{name}/{classes[c]}/auroc", member[:, c], scores[:, c], subjects)
-    mean = bootstrap(lambda rows: float(np.mean([auroc(member[rows, c], scores[rows, c]) for c in present])), subjects)
+    mean = bootstrap(
+        lambda rows: float(np.mean([auroc(member[rows, c], scores[rows, c]) for c in present])), subjects
+    )
     report.add(f"{name}/auroc", mean)
 
 
@@ -142,7 +153,9 @@ def _score_averaged(report: Report, task: Task, probabilities: Rows, sources: li
     right = ((scores >= 0.5) == truth) & ~np.isnan(means[kept, 0])
 
     def averaged(measure: Callable[[Numbers], float]) -> Callable[[Numbers], float]:
-        return lambda rows: float(np.mean([measure(rows[source[rows] == each]) for each in set(source[rows])]))
+        return lambda rows: float(
+            np.mean([measure(rows[source[rows] == each]) for each in set(source[rows])])
+        )
 
     subjects = [people[number].subject for number in kept]
     report.add("held_out/auroc", bootstrap(averaged(lambda rows: auroc(truth[rows], scores[rows])), subjects))

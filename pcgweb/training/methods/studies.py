@@ -1,4 +1,4 @@
-"""What each published method is worth: by its paper's protocol, with subjects apart, and on another source."""
+"""What each method is worth: by its paper's protocol, with subjects apart, and on another source."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -73,7 +73,9 @@ class Study:
     def table_of(self, *sources: str) -> Table:
         chosen = [clip for source in sources for clip in labelled(self.clips, source)]
         if missing := set(sources) - {clip.source for clip in chosen}:
-            raise PcgError("no_data", f"Evaluating {self.name} needs recordings of {', '.join(sorted(missing))}.")
+            raise PcgError(
+                "no_data", f"Evaluating {self.name} needs recordings of {', '.join(sorted(missing))}."
+            )
         return make_table(self.name, chosen, self.job)
 
     def random_folds(self, *, by_piece: bool) -> Numbers:
@@ -90,16 +92,24 @@ class Study:
 
         return self.job.checkpoint(f"{self.name}-{name.replace('/', '-')}", self.table.clips, compute)["rows"]
 
-    def run(self, name: str, folds: Numbers, fitter: Fitter | None = None, *, by_piece: bool | None = None) -> Rows:
+    def run(
+        self, name: str, folds: Numbers, fitter: Fitter | None = None, *, by_piece: bool | None = None
+    ) -> Rows:
         """Cross-validates and scores, by piece or by clip as the paper does unless told."""
         probabilities = self.held_out(name, folds, fitter)
         table, classes = self.table, self.protocol.classes
         if self.protocol.by_piece if by_piece is None else by_piece:
-            clips, scores = [table.clips[number] for number in table.owner[folds >= 0]], probabilities[folds >= 0]
+            clips, scores = (
+                [table.clips[number] for number in table.owner[folds >= 0]],
+                probabilities[folds >= 0],
+            )
         else:
             tested = np.setdiff1d(np.arange(len(table.clips)), table.owner[folds < 0])
             clips, scores = [table.clips[number] for number in tested], table.by_clip(probabilities)[tested]
-        truth, subjects = [str(self.protocol.label_of(clip)) for clip in clips], [clip.subject for clip in clips]
+        truth, subjects = (
+            [str(self.protocol.label_of(clip)) for clip in clips],
+            [clip.subject for clip in clips],
+        )
         validation.score_answers(self.report, name, truth, validation.answers(scores, classes), subjects)
         abnormal = [label != NORMAL for label in truth]
         self.report.add_auroc(f"{name}/auroc", abnormal, validation.abnormality(scores, classes), subjects)

@@ -21,7 +21,7 @@ from pcgweb.training.progress import track
 
 @dataclass(frozen=True)
 class Table:
-    """`owner` is each row's clip. A `copy` row was made by augmentation: it is trained on and never scored."""
+    """`owner` is each row's clip. A `copy` row was made by augmentation: trained on, never scored."""
 
     name: str
     clips: Sequence[Clip]
@@ -91,11 +91,12 @@ def _versions(name: str, recording: Recording, rng: np.random.Generator) -> Iter
     if name == "mfcc-lstm":
         import librosa
 
-        rate_hz = pipeline(name).RATE_HZ
-        samples = recording.resampled(rate_hz).samples
+        from pcgweb.methods.mfcc_lstm import CLIP_S, RATE_HZ
+
+        samples = recording.resampled(RATE_HZ).samples
         for speed in (0.8, 1.2):
-            length = round(5.1 * speed * rate_hz)
+            length = round(1.02 * CLIP_S * speed * RATE_HZ)
             part = samples[rng.integers(max(1, len(samples) - length)) :][:length]
             stretched = librosa.effects.time_stretch(part, rate=speed, n_fft=128)
             noise = rng.standard_normal(len(stretched)) * stretched.std() * rng.uniform(0, 0.005)
-            yield Recording(stretched + noise, rate_hz)
+            yield Recording(stretched + noise, RATE_HZ)

@@ -44,7 +44,9 @@ def method_fitter(classes: int, job: Job) -> Fitter:
         subjects = table.by_row([clip.subject for clip in table.clips])
         for position in Position if table.name == "position-forest" else ():
             here = at_position(table, position)
-            if all(len(set(subjects[here & (y == c)])) >= _FEWEST_SUBJECTS_AT_A_POSITION for c in range(classes)):
+            if all(
+                len(set(subjects[here & (y == c)])) >= _FEWEST_SUBJECTS_AT_A_POSITION for c in range(classes)
+            ):
                 fitted[position.value] = fit_rows(table.only(here), y[here])
         return fitted
 
@@ -70,7 +72,7 @@ def by_subject(table: Table, folds: int, seed: int) -> Numbers:
 
 
 def cross_validate(table: Table, y: Numbers, folds: Numbers, fitter: Fitter) -> Rows:
-    """Each row's probabilities from a model fitted without its fold. Fold -1 is only trained on, and gets NaN."""
+    """Each row's probabilities from a model fitted without its fold. Fold -1 is never scored: NaN."""
     probabilities = np.full((len(y), y.max() + 1), np.nan, np.float32)
     for fold in track(sorted(set(folds.tolist()) - {-1}), "Fitting folds"):
         known = (folds != fold) & (y >= 0)
@@ -80,10 +82,14 @@ def cross_validate(table: Table, y: Numbers, folds: Numbers, fitter: Fitter) -> 
 
 
 def answers(probabilities: Rows, classes: tuple[str, ...], threshold: float | None = None) -> list[str]:
-    return [NO_ANSWER if np.isnan(row[0]) else classes[choose(row, classes, threshold)] for row in probabilities]
+    return [
+        NO_ANSWER if np.isnan(row[0]) else classes[choose(row, classes, threshold)] for row in probabilities
+    ]
 
 
-def score_answers(report: Report, name: str, truth: Sequence[str], given: Sequence[str], subjects: Sequence[str]) -> None:
+def score_answers(
+    report: Report, name: str, truth: Sequence[str], given: Sequence[str], subjects: Sequence[str]
+) -> None:
     """Accuracy, the mean of each class's accuracy, and the confusion matrix. No answer is a wrong answer."""
     right = np.array(truth) == np.array(given)
     kinds = np.unique(truth, return_inverse=True)[1]
@@ -102,7 +108,9 @@ def per_person(clips: Sequence[Clip], probabilities: Rows) -> tuple[list[Clip], 
     groups = defaultdict(list)
     for number, clip in enumerate(clips):
         groups[clip.subject, clip.label].append(number)
-    known = [[n for n in numbers if not np.isnan(probabilities[n, 0])] or numbers for numbers in groups.values()]
+    known = [
+        [n for n in numbers if not np.isnan(probabilities[n, 0])] or numbers for numbers in groups.values()
+    ]
     return [clips[numbers[0]] for numbers in known], np.array([probabilities[n].mean(axis=0) for n in known])
 
 
@@ -111,7 +119,9 @@ def abnormality(probabilities: Rows, classes: Sequence[str]) -> Rows:
     return np.nan_to_num(1 - probabilities[:, classes.index(NORMAL)], nan=0.5)
 
 
-def score_people(report: Report, name: str, clips: Sequence[Clip], probabilities: Rows, classes: tuple[str, ...]) -> None:
+def score_people(
+    report: Report, name: str, clips: Sequence[Clip], probabilities: Rows, classes: tuple[str, ...]
+) -> None:
     """Normal against all else, with each person judged by the mean over their recordings."""
     people, means = per_person(clips, probabilities)
     subjects, truth = [clip.subject for clip in people], [clip.label != NORMAL for clip in people]

@@ -29,11 +29,13 @@ def score_beats(report: Report, cases: Sequence[Case]) -> None:
 
 
 def count_matches(found: Sequence[Segment], truth: Sequence[Segment]) -> tuple[int, int, int]:
-    """S1 and S2 sounds that match by their centres, that were found inside annotated stretches, and that are true."""
+    """How many S1 and S2 match by their centres, were found inside annotated stretches, and are true."""
     spans = np.array([(segment.start_s - 0.001, segment.end_s + 0.001) for segment in truth])
     matched = claimed = annotated = 0
     for state in (State.S1, State.S2):
-        ours, theirs = (np.array([(s.start_s + s.end_s) / 2 for s in side if s.state is state]) for side in (found, truth))
+        ours, theirs = (
+            np.array([(s.start_s + s.end_s) / 2 for s in side if s.state is state]) for side in (found, truth)
+        )
         ours = ours[((ours[:, None] >= spans[:, 0]) & (ours[:, None] <= spans[:, 1])).any(axis=1)]
         near = np.abs(ours[:, None] - theirs) <= _TOLERANCE_S
         matched += int(min(near.any(axis=0).sum(), near.any(axis=1).sum()))
@@ -46,7 +48,8 @@ def annotated_rate_bpm(truth: Sequence[Segment]) -> float | None:
     lengths = [
         five[4].start_s - five[0].start_s
         for five in zip(*(truth[shift:] for shift in range(5)), strict=False)
-        if [segment.state for segment in five] == [*State, State.S1] and five[4].start_s - five[3].end_s < 0.02
+        if [segment.state for segment in five] == [*State, State.S1]
+        and five[4].start_s - five[3].end_s < 0.02
     ]
     return 60 / float(np.mean(lengths)) if len(lengths) >= 2 else None
 

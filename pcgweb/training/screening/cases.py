@@ -32,7 +32,9 @@ class Case:
 
     @cached_property
     def analysis(self) -> Analysis:
-        return Analysis.of(self.hearing.recording, self.clip.position, judge(self.hearing, self.calibration), {})
+        return Analysis.of(
+            self.hearing.recording, self.clip.position, judge(self.hearing, self.calibration), {}
+        )
 
     def verdict_on(self, recording: Recording) -> Verdict:
         """What the same network and thresholds say of another sound."""

@@ -75,7 +75,9 @@ def noise_gate(rng: Generator, wave: Wave) -> Wave:
     is_open = (level > np.quantile(level[::20], rng.uniform(0.3, 0.8))).astype(np.float32)
     hold = round(between(rng, 0.01, 0.14) * RATE_HZ)
     held = np.roll(moving_mean(is_open, hold) > 1e-6, hold // 2).astype(np.float32)
-    return np.asarray(wave * (moving_mean(held, int(rng.integers(8, 60))) + decibels(rng, -60, -12)), np.float32)
+    return np.asarray(
+        wave * (moving_mean(held, int(rng.integers(8, 60))) + decibels(rng, -60, -12)), np.float32
+    )
 
 
 def spectral_gate(rng: Generator, wave: Wave) -> Wave:

@@ -18,8 +18,8 @@ from pcgweb.training.datasets import NOT_A_HEART, Clip, has_valve_disease
 from pcgweb.training.progress import track
 from pcgweb.training.screening import devices, hearts
 from pcgweb.training.screening.hearts import MURMUR_SPANS, Heart
-from pcgweb.training.screening.shaping import Wave, beat_level, between, decibels, place, rms, white
-from pcgweb.training.screening.sounds import SOUNDS, breath, handling, room
+from pcgweb.training.screening.shaping import Wave, beat_level, between, decibels, place, rms, wander, white
+from pcgweb.training.screening.sounds import SOUNDS, breath, handling, room, voice
 
 FRAMES = 320
 _SAMPLES = FRAMES * HOP
@@ -64,7 +64,7 @@ _SHARES = {
     ("yaseen", "murmur"): 1.5,
 }
 _OTHER_SHARE = 0.6
-_SIMULATED, _NOT_A_HEART = 0.03, 0.1
+_SIMULATED, _NOT_A_HEART = 0.03, 0.11
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,9 @@ class _Labels:
 def circor_traits(clip: Clip) -> tuple[Timing | None, bool | None]:
     """The timing of a CirCor patient's murmur, and whether it is louder than grade I."""
     grade = clip.facts.get("Systolic murmur grading")
-    return CIRCOR_TIMINGS.get(clip.facts.get("Systolic murmur timing", "")), grade != "I/VI" if grade else None
+    return CIRCOR_TIMINGS.get(
+        clip.facts.get("Systolic murmur timing", "")
+    ), grade != "I/VI" if grade else None
 
 
 def make_examples(clips: Sequence[Clip], sounds: Sequence[Heart], count: int, *, seed: int) -> Examples:
@@ -98,7 +100,9 @@ def _labels_of(clip: Clip) -> _Labels:
     if has_valve_disease(clip):
         return _Labels(murmur=True, doubt=0.5, clean=readable)
     if clip.source != "circor":
-        return _Labels(clip.murmur, doubt=0.2 if clip.source in ("cinc-b", "yaseen") else 0.03, clean=readable)
+        return _Labels(
+            clip.murmur, doubt=0.2 if clip.source in ("cinc-b", "yaseen") else 0.03, clean=readable
+        )
     if not clip.murmur:
         absent = clip.label == "normal"
         return _Labels(False if absent else None, unsure=clip.label == "unknown", clean=False)
@@ -186,17 +190,28 @@ class _Maker:
             noise_level=between(rng, 0.0005, level / 4),
             irregularity=float(rng.choice([0, 0.02, 0.05, 0.2])),
         )
-        return Heart.of(simulation.recording.samples, simulation.segments), _Labels(bool(timing), 0.01, timing)
+        return Heart.of(simulation.recording.samples, simulation.segments), _Labels(
+            bool(timing), 0.01, timing
+        )
 
-    def _disturbed(self, example: Any, heart: Heart, labels: _Labels) -> tuple[Heart, _Labels, NDArray[np.bool_]]:
+    def _disturbed(
+        self, example: Any, heart: Heart, labels: _Labels
+    ) -> tuple[Heart, _Labels, NDArray[np.bool_]]:
         """Noise throughout, or a stretch that is lost. Also tells which samples no longer show the heart."""
         rng, wave, count = self.rng, heart.wave, len(heart.wave)
         ruined, level = np.zeros(count, bool), rms(wave)
         if rng.random() < 0.35:
             noise = breath(rng, count) if rng.random() < 0.2 else self._other_sound(example, count)
             gain = decibels(rng, -30, -8 if labels.murmur else 3)
-            wave = wave + noise * (gain * level / rms(noise))
+            noise = noise * (gain * level / rms(noise))
+            wave = wave + noise
             labels = replace(labels, doubt=max(labels.doubt, 0.1), unsure=labels.unsure or None)
+        elif rng.random() < 0.08:
+            # Talk, crying or rubbing that drowns the heart wherever it is loud.
+            noise = (voice if rng.random() < 0.6 else handling)(rng, count)
+            noise = noise * (wander(rng, count, 0.7).clip(min=0) * decibels(rng, 6, 20) * level / rms(noise))
+            wave, ruined = wave + noise, moving_mean(noise * noise, RATE_HZ // 4) > (4 * level) ** 2
+            labels = replace(labels, doubt=max(labels.doubt, 0.2), unsure=labels.unsure or None)
         if rng.random() < 0.2:
             length = min(count // 2, round(between(rng, 0.25, 3) * RATE_HZ))
             start = int(rng.choice([0, count - length, *rng.integers(0, count - length, 2)]))
@@ -207,7 +222,8 @@ class _Maker:
                 gain = decibels(rng, 10, 26)
             else:
                 # The microphone leaves the chest.
-                wave = wave * (1 - moving_mean(ruined.astype(np.float32), 60))
+                lifted = np.pad(np.ones(length), (start, count - start - length))
+                wave = wave * (1 - moving_mean(lifted, 60))
                 noise, gain = self._other_sound(example, length), decibels(rng, -50, 10)
             wave = wave.astype(np.float32)
             place(wave, noise * (gain * level / rms(noise)), start)

@@ -14,13 +14,24 @@ _BATCH = 32
 _PHASE_EDGES = np.cumsum([0, *PHASES_PER_STATE])
 
 
-def fit(examples: Examples, rows: NDArray[np.intp], *, steps: int, seed: int, lr: float = 3e-3, decay: float = 0.1, **kw) -> Network:
+def fit(
+    examples: Examples,
+    rows: NDArray[np.intp],
+    *,
+    steps: int,
+    seed: int,
+    lr: float = 3e-3,
+    decay: float = 0.1,
+    **kw,
+) -> Network:
     """A network fitted to these rows of the examples."""
     torch.manual_seed(seed)
     rng = np.random.default_rng(seed)
     network = Network(**kw)
     optimiser = torch.optim.AdamW(network.parameters(), lr=lr, weight_decay=decay, fused=True)
-    schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: min((step + 1) / 50, 1.01 - step / steps))
+    schedule = torch.optim.lr_scheduler.LambdaLR(
+        optimiser, lambda step: min((step + 1) / 50, 1.01 - step / steps)
+    )
     order = np.concatenate([rng.permutation(rows) for _ in range(steps * _BATCH // len(rows) + 1)])
     for step in track(range(steps), "Fitting"):
         batch = examples[order[step * _BATCH : (step + 1) * _BATCH]]
@@ -42,7 +53,9 @@ def _loss(network: Network, batch: Examples) -> Tensor:
     doubt, murmur = field("doubt"), field("murmur")
     heard = -torch.log(doubt + (1 - doubt) * whole[:, 0].sigmoid() + 1e-6)
     murmur_loss = torch.where(murmur == 1, heard, functional.softplus(whole[:, 0]))[murmur >= 0].sum()
-    timing_loss = functional.cross_entropy(whole[:, 3:], field("timing").long(), ignore_index=-1, reduction="sum")
+    timing_loss = functional.cross_entropy(
+        whole[:, 3:], field("timing").long(), ignore_index=-1, reduction="sum"
+    )
     return (
         _cycle_loss(phase, field("clock"))
         + _binary_loss(clean, field("clean"))

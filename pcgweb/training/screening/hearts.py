@@ -60,7 +60,9 @@ class Heart:
 def crop(rng: Generator, heart: Heart, count: int) -> Heart:
     """A random stretch, mostly one that is annotated."""
     known = np.flatnonzero(heart.clock[::200] >= 0) * 200
-    first, last = (known[0] - 600, known[-1] + 600) if len(known) and rng.random() < 0.85 else (0, len(heart.wave))
+    first, last = (
+        (known[0] - 600, known[-1] + 600) if len(known) and rng.random() < 0.85 else (0, len(heart.wave))
+    )
     start = rng.integers(min(first, last - count), max(first, last - count) + 1)
     start = int(np.clip(start, 0, max(0, len(heart.wave) - count)))
     return heart.taken(slice(start, start + count))
@@ -104,7 +106,9 @@ def annotated_part(heart: Heart) -> Heart | None:
 def with_murmur(rng: Generator, heart: Heart, timing: Timing) -> Heart:
     """A plainly audible murmur laid into a normal heart, so that every device has hearts of both kinds."""
     count = len(heart.wave)
-    low_hz = between(rng, 35, 90) if timing is Timing.DIASTOLIC and rng.random() < 0.5 else between(rng, 55, 190)
+    low_hz = (
+        between(rng, 35, 90) if timing is Timing.DIASTOLIC and rng.random() < 0.5 else between(rng, 55, 190)
+    )
     response = band(low_hz, low_hz * between(rng, 1.2, 3.5), rng.uniform(2.5, 5))
     sound = shaped(white(rng, count), response)
     if rng.random() < 0.12:
@@ -128,7 +132,9 @@ def muffled(rng: Generator, heart: Heart) -> Heart:
 def with_extra_sound(rng: Generator, heart: Heart) -> Heart:
     """A split sound, a click or a gallop: in step with the beat, but no murmur."""
     wave, length = heart.wave.copy(), round(between(rng, 0.025, 0.07) * RATE_HZ)
-    state, along = [(State.S2, 0.9), (State.S1, 0.9), (State.DIASTOLE, 0.25), (State.DIASTOLE, 0.85)][rng.integers(4)]
+    state, along = [(State.S2, 0.9), (State.S1, 0.9), (State.DIASTOLE, 0.25), (State.DIASTOLE, 0.85)][
+        rng.integers(4)
+    ]
     cycles = rng.uniform(1.5, 3.5)
     sound = np.hanning(length) * beat_level(wave) * between(rng, 0.08, 0.5)
     for start, end in heart.runs(state):

@@ -15,7 +15,7 @@ _STRIDE = 4
 
 
 def _conv(inputs: int, outputs: int, width: int = 3, dilation: int = 1, stride: int = 1) -> nn.Module:
-    """Over (batch, channel, 1, time) in channels-last order, which trains twice as fast on a CPU as Conv1d."""
+    """Over (batch, channel, 1, time) in channels-last order, which trains faster on a CPU than Conv1d."""
     padding = (0, dilation * (width - stride) // 2)
     convolution = nn.Conv2d(inputs, outputs, (1, width), (1, stride), padding, (1, dilation), bias=False)
     nn.init.kaiming_normal_(convolution.weight, nonlinearity="linear")
@@ -56,7 +56,7 @@ class Network(nn.Module):
         )
 
     def forward(self, frames: Tensor, background: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        """Logits: by frame the phase, "clean" and "murmur"; for the whole, murmur, unsure, loud and timing."""
+        """Logits: by frame, phase, clean and murmur; for the whole, murmur, unsure, loud and timing."""
         x = self.stem(frames.unsqueeze(1).permute(0, 3, 1, 2))
         x = self.near(x + self.background(background)[:, :, None, None])
         context = functional.interpolate(self.up(self.far(self.down(x))), scale_factor=(1.0, _STRIDE))
@@ -67,7 +67,9 @@ class Network(nn.Module):
             # Detached, so that the murmur's loss cannot bend what "clean" and "systole" mean.
             weights = (phase.softmax(2) * clean.sigmoid() ** 2 * sounding).detach()
             amount = weights.sum(1).unsqueeze(2)
-            beat = weights.transpose(1, 2) @ torch.cat([traits.relu(), frames[:, :, :BANDS]], 2) / (amount + 1)
+            beat = (
+                weights.transpose(1, 2) @ torch.cat([traits.relu(), frames[:, :, :BANDS]], 2) / (amount + 1)
+            )
             sharpness = (weights.amax(2).sum(1, keepdim=True)) / (amount.sum(1) + 1)
             share = amount.sum(1) / (sounding.sum(1) + 1)
             whole = self.by_beat(torch.cat([beat.flatten(1), background, sharpness, share], 1))

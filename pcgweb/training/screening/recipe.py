@@ -1,4 +1,4 @@
-"""Trains the screening network: five held-out networks for the thresholds and figures, then one on everything."""
+"""Trains the screening network: five times held out, for thresholds and figures, then on everything."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -57,7 +57,7 @@ def train_screening(clips: Sequence[Clip], job: Job) -> Trained:
 
 
 def score_cases(report: Report, cases: Sequence[Case], job: Job, *, others: str) -> None:
-    """Every figure but the traits. `others` heads the names of the figures on sources besides the main one."""
+    """Every figure but the traits. `others` heads the names of those on sources besides the main one."""
     for source in dict.fromkeys(case.clip.source for case in cases if case.clip.label != NOT_A_HEART):
         part = [case for case in cases if case.clip.source == source]
         if source in MAIN_SOURCES:
@@ -73,12 +73,12 @@ def with_murmur_labels(clips: Sequence[Clip]) -> list[Clip]:
     if clips[0].source != MANIFEST:
         return list(clips)
     names = {"present": "murmur", "abnormal": "murmur", "absent": "normal", "no_murmur": "normal"}
-    labels = [names.get(clip.label, clip.label) for clip in clips]
+    labels = [names.get(clip.label.lower(), clip.label.lower()) for clip in clips]
     for clip, label in zip(clips, labels, strict=True):
         if label not in EXPECTED:
             raise PcgError(
                 "bad_manifest",
-                f"{clip.facts['origin']}: screening takes the labels murmur, normal and unknown, not {label!r}. "
+                f"{clip.facts['origin']}: screening takes murmur, normal or unknown, not {label!r}. "
                 "The five methods take any class names.",
             )
     given = {(clip.subject, label) for clip, label in zip(clips, labels, strict=True)}
@@ -102,15 +102,20 @@ class Trainer:
         self.folds = np.array([_LEFT_OUT_OF.get(clip.source, folds[clip.subject]) for clip in self.clips])
 
     def cross_validate(self) -> tuple[Report, Calibration]:
-        """A fold of the main source is judged with thresholds from the other folds, all else with the shipped."""
-        models = [Model.of(self.card(onnx, Calibration(), Report()), onnx) for onnx in map(self.network, range(FOLDS))]
+        """A main fold is judged with thresholds from the other folds, all else with the shipped ones."""
+        models = [
+            Model.of(self.card(onnx, Calibration(), Report()), onnx)
+            for onnx in map(self.network, range(FOLDS))
+        ]
         cases = [
             Case(clip, models[fold], hear(clip.read(), models[fold]), Calibration())
             for clip, fold in track(list(zip(self.clips, self.folds, strict=True)), "Listening")
         ]
         main = np.array([clip.source in MAIN_SOURCES for clip in self.clips])
         shipped = calibrate([cases[number] for number in np.flatnonzero(main)])
-        inner = [calibrate([cases[n] for n in np.flatnonzero(main & (self.folds != f))]) for f in range(FOLDS)]
+        inner = [
+            calibrate([cases[n] for n in np.flatnonzero(main & (self.folds != f))]) for f in range(FOLDS)
+        ]
         cases = [
             replace(case, calibration=inner[fold] if is_main else shipped)
             for case, fold, is_main in zip(cases, self.folds, main, strict=True)
@@ -139,7 +144,9 @@ class Trainer:
             input_rate_hz=RATE_HZ,
             threshold=calibration.threshold,
             sources=credit(self.clips),
-            subjects=dict(zip((Verdict.NO_MURMUR.value, Verdict.MURMUR.value), self.subjects.values(), strict=True)),
+            subjects=dict(
+                zip((Verdict.NO_MURMUR.value, Verdict.MURMUR.value), self.subjects.values(), strict=True)
+            ),
             figures=report.figures,
             options=calibration.model_dump(mode="json", exclude={"threshold"}),
         )
@@ -148,7 +155,9 @@ class Trainer:
     def _examples(self) -> Examples:
         def compute() -> Arrays:
             hearts = [_heart(clip) for clip in track(self.clips, "Reading recordings")]
-            return {"examples": make_examples(self.clips, hearts, self.job.steps(_EXAMPLES), seed=self.job.seed)}
+            return {
+                "examples": make_examples(self.clips, hearts, self.job.steps(_EXAMPLES), seed=self.job.seed)
+            }
 
         return self.job.checkpoint("screening-examples", self.clips, compute)["examples"]
 

@@ -54,6 +54,24 @@ def handling(rng: Generator, count: int) -> Wave:
     return wave + 1e-3 * noise
 
 
+def thumps(rng: Generator, count: int) -> Wave:
+    """Footsteps or tapping: each sounds like a valve, but they do not come in pairs."""
+    wave, gap, steady = np.zeros(count, np.float32), between(rng, 0.3, 1.2) * RATE_HZ, rng.random() < 0.45
+    gaps = gap * (1 + rng.normal(0, rng.uniform(0, 0.08), 99) if steady else rng.exponential(1, 99))
+    pitch_hz, length, unevenness = (
+        between(rng, 25, 130),
+        between(rng, 0.04, 0.2) * RATE_HZ,
+        rng.uniform(0, 0.4),
+    )
+    noise, tonal = band_noise(rng, count + RATE_HZ, 0.5 * pitch_hz, 1.5 * pitch_hz, 3), rng.random() < 0.5
+    starts = np.cumsum(gaps) - gap
+    for start in starts[starts < count].astype(int):
+        size = min(RATE_HZ, round(length * np.exp(0.5 * unevenness * rng.normal())))
+        carrier = np.sin(2 * np.pi * pitch_hz * seconds(size)) if tonal else noise[max(start, 0) :][:size]
+        place(wave, carrier * np.hanning(size) ** 2 * np.exp(unevenness * rng.normal()), start)
+    return wave + 1e-4 * noise[:count]
+
+
 def music(rng: Generator, count: int) -> Wave:
     """Notes on a beat, often over drums, whose kick is the nearest thing to a heartbeat."""
     step = round(30 / rng.uniform(55, 170) * RATE_HZ)
@@ -129,5 +147,5 @@ def _kick(rng: Generator) -> Wave:
 
 
 SOUNDS: dict[str, Callable[[Generator, int], Wave]] = {
-    sound.__name__: sound for sound in (room, hum, ticking, handling, music, voice, breath, bowel)
+    sound.__name__: sound for sound in (room, hum, ticking, handling, thumps, music, voice, breath, bowel)
 }

@@ -29,7 +29,9 @@ def score_stress(report: Report, cases: Sequence[Case], job: Job) -> None:
     # Another stream than the one that made the training examples.
     rng = np.random.default_rng([job.seed, 1])
     hearts = [case for case in cases if case.clip.label != NOT_A_HEART and case.analysis.duration_s >= 5]
-    _score_distortions(report, _sample(rng, [c for c in hearts if c.clip.label == "normal"], job.steps(300)), rng)
+    _score_distortions(
+        report, _sample(rng, [c for c in hearts if c.clip.label == "normal"], job.steps(300)), rng
+    )
     _score_forms(report, _sample(rng, hearts, job.steps(150)))
     _score_no_heart(report, cases, rng, job.steps(50))
     _score_simulated_rates(report, cases[0], rng)
@@ -37,7 +39,9 @@ def score_stress(report: Report, cases: Sequence[Case], job: Job) -> None:
 
 def _sample(rng: Generator, cases: Sequence[Case], count: int) -> list[Case]:
     """Half from the main source, half from all the others."""
-    halves = [[case for case in cases if (case.clip.source in MAIN_SOURCES) == main] for main in (True, False)]
+    halves = [
+        [case for case in cases if (case.clip.source in MAIN_SOURCES) == main] for main in (True, False)
+    ]
     return [half[number] for half in halves for number in rng.permutation(len(half))[: (count + 1) // 2]]
 
 
@@ -61,7 +65,9 @@ def _score_distortions(report: Report, normal: Sequence[Case], rng: Generator) -
             for case, wave in zip(normal, waves, strict=True)
         ]
         for figure, verdict in (("false_murmurs", Verdict.MURMUR), ("refused", Verdict.INCONCLUSIVE)):
-            report.add(f"distortion/{name}/{figure}", share([v is verdict for v in verdicts], subjects_of(normal)))
+            report.add(
+                f"distortion/{name}/{figure}", share([v is verdict for v in verdicts], subjects_of(normal))
+            )
 
 
 def _score_forms(report: Report, cases: Sequence[Case]) -> None:
@@ -74,13 +80,18 @@ def _score_forms(report: Report, cases: Sequence[Case]) -> None:
         "opus": lambda sound: load(encode(sound, "opus")),
     }
     for name in track(list(forms), "Trying other formats"):
-        same = [case.verdict_on(forms[name](case.hearing.recording)) is case.analysis.verdict for case in cases]
+        same = [
+            case.verdict_on(forms[name](case.hearing.recording)) is case.analysis.verdict for case in cases
+        ]
         report.add(f"same_verdict/{name}", share(same, subjects_of(cases)))
 
 
 def _score_no_heart(report: Report, cases: Sequence[Case], rng: Generator, count: int) -> None:
     trials: list[tuple[str, str, Verdict]] = []
-    made = {**sounds.SOUNDS, "silence": lambda rng, length: np.round(rng.normal(0, rng.random(), length)) / 2**15}
+    made = {
+        **sounds.SOUNDS,
+        "silence": lambda rng, length: np.round(rng.normal(0, rng.random(), length)) / 2**15,
+    }
     for kind, sound in made.items():
         for number in range(count):
             wave = sound(rng, _NOISE_LENGTH)
@@ -94,7 +105,11 @@ def _score_no_heart(report: Report, cases: Sequence[Case], rng: Generator, count
         verdict = case.analysis.verdict
         if case.clip.source == "speech":
             # One spoken digit would be refused for its length alone.
-            words = [c.hearing.recording.resampled(RATE_HZ).samples for c in real if c.clip.subject == case.clip.subject]
+            words = [
+                c.hearing.recording.resampled(RATE_HZ).samples
+                for c in real
+                if c.clip.subject == case.clip.subject
+            ]
             verdict = case.verdict_on(Recording(strung_together(rng, words, _NOISE_LENGTH), RATE_HZ))
         trials.append((case.clip.source, case.clip.subject, verdict))
     for kind in ["all", *dict.fromkeys(trial[0] for trial in trials)]:
@@ -106,6 +121,11 @@ def _score_no_heart(report: Report, cases: Sequence[Case], rng: Generator, count
 def _score_simulated_rates(report: Report, case: Case, rng: Generator) -> None:
     """Real recordings barely reach the ends of the range."""
     rates = range(35, 201, 5)
-    hearts = (simulate(seed=int(rng.integers(2**20)), heart_rate_bpm=rate, noise_level=0.05) for rate in rates)
+    hearts = (
+        simulate(seed=int(rng.integers(2**20)), heart_rate_bpm=rate, noise_level=0.05) for rate in rates
+    )
     found = [screen(heart.recording, case.model).heart_rate_bpm or 0 for heart in hearts]
-    report.add("heart_rate/simulated/within_5_bpm", share(np.abs(np.subtract(found, rates)) <= 5, list(map(str, rates))))
+    report.add(
+        "heart_rate/simulated/within_5_bpm",
+        share(np.abs(np.subtract(found, rates)) <= 5, list(map(str, rates))),
+    )

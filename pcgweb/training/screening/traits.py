@@ -26,7 +26,9 @@ def score_traits(report: Report, cases: Sequence[Case], calibration: Calibration
     graded = [case for case in loudest if None not in circor_traits(case.clip)]
     truths = [circor_traits(case.clip) for case in graded]
     said = [_murmur(case) for case in graded]
-    loud = [(truth, murmur.loudness is Loudness.LOUD) for (_, truth), murmur in zip(truths, said, strict=True)]
+    loud = [
+        (truth, murmur.loudness is Loudness.LOUD) for (_, truth), murmur in zip(truths, said, strict=True)
+    ]
     shows_loudness = _beats_guessing(report, "loudness", loud, graded)
     systolic = [(truth, murmur.timing) for (truth, _), murmur in zip(truths, said, strict=True)]
     timings = []
@@ -37,10 +39,18 @@ def score_traits(report: Report, cases: Sequence[Case], calibration: Calibration
     diastolic = [(Timing.DIASTOLIC if c.clip.label == "ms" else None, _murmur(c).timing) for c in taught]
     if _is_precise(report, Timing.DIASTOLIC, diastolic + systolic, taught + graded):
         timings.append(Timing.DIASTOLIC)
-    placed = [case for case in loudest if case.clip.facts["Most audible location"] in ("AV", "PV", "TV", "MV")]
-    exams = {p.clip.facts["Patient ID"]: p.summary for p in patients_of(c for c in cases if c.clip.source == "circor")}
+    placed = [
+        case for case in loudest if case.clip.facts["Most audible location"] in ("AV", "PV", "TV", "MV")
+    ]
+    exams = {
+        p.clip.facts["Patient ID"]: p.summary
+        for p in patients_of(c for c in cases if c.clip.source == "circor")
+    }
     places = [
-        (Position.parse(c.clip.facts["Most audible location"]), exams[c.clip.facts["Patient ID"]].loudest_position)
+        (
+            Position.parse(c.clip.facts["Most audible location"]),
+            exams[c.clip.facts["Patient ID"]].loudest_position,
+        )
         for c in placed
     ]
     _beats_guessing(report, "loudest_position", places, placed)
@@ -52,7 +62,9 @@ def _murmur(case: Case) -> Murmur:
     return describe_murmur(case.hearing.beats, case.hearing.heard, _SHOW_ALL)
 
 
-def _beats_guessing(report: Report, trait: str, pairs: Sequence[tuple[object, object]], cases: Sequence[Case]) -> bool:
+def _beats_guessing(
+    report: Report, trait: str, pairs: Sequence[tuple[object, object]], cases: Sequence[Case]
+) -> bool:
     """Whether the whole interval of the gain over always naming the commonest class lies above zero."""
     if not pairs:
         return False
@@ -66,8 +78,10 @@ def _beats_guessing(report: Report, trait: str, pairs: Sequence[tuple[object, ob
     return gain is not None and (gain.low or 0) > 0
 
 
-def _is_precise(report: Report, timing: Timing, pairs: Sequence[tuple[object, object]], cases: Sequence[Case]) -> bool:
-    """Whether this timing, when named, is right at least half the time and clearly more often than it occurs."""
+def _is_precise(
+    report: Report, timing: Timing, pairs: Sequence[tuple[object, object]], cases: Sequence[Case]
+) -> bool:
+    """Whether this timing, when named, is mostly right, and clearly more often than it occurs."""
     named = [number for number, (_, said) in enumerate(pairs) if said is timing]
     precision = share([pairs[number][0] is timing for number in named], subjects_of(cases[n] for n in named))
     report.add(f"traits/{timing}/precision", precision)
@@ -76,14 +90,18 @@ def _is_precise(report: Report, timing: Timing, pairs: Sequence[tuple[object, ob
 
 
 def _score_stretches(report: Report, cases: Sequence[Case]) -> None:
-    """The share of marked time that lies in annotated systole, beside systole's share of all annotated time."""
+    """The share of marked time that lies in annotated systole, beside systole's share of all time."""
     seconds = np.zeros((len(cases), 2, 2))
     for number, case in enumerate(cases):
         stretches = _murmur(case).stretches
         for segment in read_states(case.clip):
-            marked = sum(max(0, min(segment.end_s, s.end_s) - max(segment.start_s, s.start_s)) for s in stretches)
+            marked = sum(
+                max(0, min(segment.end_s, s.end_s) - max(segment.start_s, s.start_s)) for s in stretches
+            )
             seconds[number, :, int(segment.state is State.SYSTOLE)] += marked, segment.end_s - segment.start_s
     for kind, name in enumerate(("in_systole", "guessing")):
         spent = seconds[:, kind]
-        figure = bootstrap(lambda rows, spent=spent: spent[rows, 1].sum() / spent[rows].sum(), subjects_of(cases))  # type: ignore[misc]
+        figure = bootstrap(
+            lambda rows, spent=spent: spent[rows, 1].sum() / spent[rows].sum(), subjects_of(cases)
+        )  # type: ignore[misc]
         report.add(f"traits/stretches/{name}", figure)

@@ -15,7 +15,7 @@ from pcgweb.training.screening.cases import Case, patients_of, weighted_accuracy
 
 _THRESHOLDS = np.linspace(0.15, 0.7, 12).round(2)
 _UNSURE_LIMITS = np.linspace(-2, 1, 13)
-# The challenge's score alone would frighten more healthy people, and refuse more recordings, than these allow.
+# The challenge's score alone would frighten more healthy people, and refuse more recordings, than this.
 _MOST_FALSE_MURMURS = 0.03
 _FEWEST_ANSWERS = 0.93
 
@@ -44,7 +44,9 @@ def _tried(cases: Sequence[Case], calibration: Calibration) -> tuple[float, floa
     for patient in patients_of(cases):
         given = []
         for number, case in enumerate(patient.cases):
-            verdict = decide(calibration.probability(case.hearing.score), case.hearing.heard.unsure, calibration)
+            verdict = decide(
+                calibration.probability(case.hearing.score), case.hearing.heard.unsure, calibration
+            )
             given.append((case.clip.position or number, verdict))
             if case.clip.label != "unknown":
                 answers.append(verdict is not Verdict.INCONCLUSIVE)

@@ -1,0 +1,152 @@
+"""`pcgweb train` and `pcgweb evaluate`, at a small fraction of their usual effort."""
+
+import json
+from collections import defaultdict
+
+import pytest
+
+from pcgweb.audio.encode import encode
+from pcgweb.audio.simulator import simulate
+from pcgweb.methods import METHOD_NAMES
+from pcgweb.recording import Position
+from pcgweb.training.datasets import find_clips
+
+OWN_CLASSES = {"normal": None, "Leaky <b>": "holosystolic", "Stiff": "diastolic"}
+
+
+def write_manifest(folder, classes=OWN_CLASSES, subjects=6, first_seed=0):
+    folder.mkdir(exist_ok=True)
+    lines = ["subject,position,file,label"]
+    for seed, (label, murmur) in enumerate([*classes.items()] * subjects, first_seed):
+        heart = simulate(seed=seed, duration_s=8, murmur=murmur, heart_rate_bpm=60 + seed % 30)
+        (folder / f"{seed}.wav").write_bytes(encode(heart.recording, "wav"))
+        lines.append(f"p{seed},{Position.MITRAL},{seed}.wav,{label}")
+    (folder / "list.csv").write_text("\n".join(lines))
+    return folder / "list.csv"
+
+
+@pytest.mark.parametrize("name", METHOD_NAMES)
+def test_a_hospital_trains_its_own_classes(name, cli, tmp_path):
+    out = tmp_path / "models"
+    assert cli("train", name, "--manifest", write_manifest(tmp_path), "--out", out, "--effort", 0.4).code == 0
+    card = json.loads((out / f"{name}.json").read_text())
+    assert card["subjects"] == dict.fromkeys(OWN_CLASSES, 6)
+    assert str(tmp_path) not in json.dumps(card)
+
+    others = write_manifest(tmp_path / "others", subjects=3, first_seed=100)
+    (result,) = cli(
+        "analyze", others.with_name("101.wav"), "--methods", name, "--models", out, "--json"
+    ).lines
+    assert set(result["methods"][name]["probabilities"]) == set(OWN_CLASSES)
+    (report,) = cli(
+        "evaluate", name, "--manifest", others, "--models", out, "--out", tmp_path, "--json"
+    ).lines
+    assert report["figures"]["manifest/auroc"]["value"] > 0.8
+    assert report["figures"]["manifest/auroc"]["subjects"] == 9
+    assert (tmp_path / f"{name}-roc.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_too_few_subjects_names_the_class(cli, tmp_path):
+    manifest = write_manifest(tmp_path)
+    manifest.write_text(manifest.read_text() + "\nrare,,0.wav,Angina")
+    call = cli("train", "position-forest", "--manifest", manifest, "--out", tmp_path / "out")
+    assert call.code == 1
+    assert "'Angina' has 1" in call.err
+    assert not list(tmp_path.rglob("*.onnx"))
+
+
+def test_an_unreadable_file_is_named_by_its_line(cli, tmp_path):
+    manifest = write_manifest(tmp_path)
+    (tmp_path / "3.wav").write_bytes(b"%PDF-1.7 " * 20)
+    call = cli("train", "scalogram-cnn", "--manifest", manifest, "--out", tmp_path / "out")
+    assert call.code == 2
+    assert "Line 5" in call.err
+    assert "PDF" in call.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["train", "forest", "--data", ".", "--out", "."], "'forest'"),
+        (["train", "screening", "--out", "."], "either"),
+        (["evaluate", "screening", "--data", ".", "--manifest", "a.csv"], "either"),
+        (["train", "mfcc-lstm", "--data", ".", "--out", ".", "--wavelet", "bump"], "scalogram-cnn"),
+    ],
+)
+def test_a_wrong_call(cli, arguments, cause):
+    call = cli(*arguments)
+    assert call.code == 2
+    assert cause in call.err
+
+
+def test_screening_is_scored_on_a_manifest(cli, tmp_path):
+    manifest = write_manifest(tmp_path, {"Absent": None, "Present": "holosystolic"})
+    (report,) = cli(
+        "evaluate", "screening", "--manifest", manifest, "--effort", 0.01, "--out", tmp_path, "--json"
+    ).lines
+    assert report["figures"]["manifest/all/weighted_accuracy"]["value"] == 1
+    assert report["confusions"]["manifest/all"]["murmur"]["murmur"] == 6
+
+
+def test_screening_refuses_classes_that_it_cannot_learn(cli, tmp_path):
+    call = cli("train", "screening", "--manifest", write_manifest(tmp_path), "--out", tmp_path / "out")
+    assert call.code == 2
+    assert "Line 3" in call.err
+
+
+def test_screening_trains_and_resumes(cli, tmp_path):
+    manifest = write_manifest(tmp_path, {"normal": None, "murmur": "holosystolic"}, subjects=10)
+    command = ["train", "screening", "--manifest", manifest, "--effort", 0.015, "--work", tmp_path / "work"]
+    first, again = (cli(*command, "--out", tmp_path / out, "--json") for out in ("first", "again"))
+    assert first.lines[0]["figures"]["manifest/all/auroc"]["value"] > 0.9
+    assert again.lines == first.lines
+    assert "Fitting" in first.err
+    assert "Fitting" not in again.err
+    results = cli(
+        "analyze", tmp_path / "0.wav", tmp_path / "1.wav", "--models", tmp_path / "first", "--json"
+    ).lines
+    assert [result["verdict"] for result in results] == ["no_murmur", "murmur"]
+
+
+@pytest.fixture(scope="module")
+def small_data(data_dir, tmp_path_factory):
+    """The public layout, with a few subjects of each kind."""
+    folder = tmp_path_factory.mktemp("data")
+    subjects, files = defaultdict(dict), list(data_dir.rglob("*.csv"))
+    for clip in find_clips(data_dir):
+        kind = clip.label == "normal" if clip.source == "bmdhs" else clip.label
+        group = subjects[clip.source, kind]
+        if clip.subject in group or len(group) < 7:
+            group.setdefault(clip.subject, []).append(clip.path)
+    files += [path for group in subjects.values() for paths in group.values() for path in paths[:4]]
+    for file in files:
+        link = folder / file.relative_to(data_dir)
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(file)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("name", "own_figure"),
+    [
+        ("position-forest", "position/circor/mitral/auroc"),
+        ("scalogram-cnn", "wavelet/bump/auroc"),
+        ("feature-forest", "svm/subjects_apart/accuracy"),
+        ("mfcc-lstm", "size/full/accuracy"),
+        ("wavelet-cnn-lstm", "two_classes/paper/accuracy"),
+    ],
+)
+def test_each_method_gets_its_three_figures(name, own_figure, cli, small_data, tmp_path):
+    (report,) = cli(
+        "evaluate", name, "--data", small_data, "--effort", 0.03, "--out", tmp_path, "--json"
+    ).lines
+    for figure in (
+        "paper/accuracy",
+        "subjects_apart/accuracy",
+        "unseen_source/auroc",
+        "held_out/auroc",
+        own_figure,
+    ):
+        low, value, high = (report["figures"][figure][key] for key in ("low", "value", "high"))
+        assert 0 <= low <= value <= high <= 1
+    assert sum(report["confusions"]["unseen_source"]["abnormal"].values()) >= 7
