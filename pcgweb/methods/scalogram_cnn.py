@@ -46,4 +46,4 @@ def _picture(piece: NDArray[np.floating], wavelet: str) -> NDArray[np.float32]:
     small = np.add.reduceat(magnitudes, edges[:-1], axis=1) / np.diff(edges) + 1e-12
     level = np.clip(1 + 20 * np.log10(small / small.max()) / _RANGE_DB, 0, 1)
     # The jet colour map.
-    return np.clip(1.5 - np.abs(4 * level[:, :, None] - [3, 2, 1]), 0, 1).astype(np.float32)
+    return np.asarray(np.clip(1.5 - np.abs(4 * level[:, :, None] - [3, 2, 1]), 0, 1).astype(np.float32))

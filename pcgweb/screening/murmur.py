@@ -1,5 +1,6 @@
 """Whether a murmur recurs in the clean beats, and what it is like."""
 
+import math
 from collections.abc import Sequence
 from statistics import median
 
@@ -14,9 +15,15 @@ from pcgweb.screening.listening import Heard
 
 # A frame is marked when its logit comes this near to that of the murmur's typical peak.
 _MARKED_WITHIN = 1.5
+_FEW_BEATS_MARGIN = 3.0
 
 
 def murmur_score(beats: Sequence[Beat], heard: Heard) -> float:
+    """The murmur's strength, less a margin for few beats, in which a breath can fall in step with systole."""
+    return _strength(beats, heard) - _FEW_BEATS_MARGIN / math.sqrt(len(beats))
+
+
+def _strength(beats: Sequence[Beat], heard: Heard) -> float:
     """A logit: the mean of the average beat's and the median single beat's, which a noise cannot move."""
     return (
         heard.murmur + max(_recurring(beats, heard, state) for state in (State.SYSTOLE, State.DIASTOLE))
@@ -39,7 +46,7 @@ def describe_murmur(beats: Sequence[Beat], heard: Heard, calibration: Calibratio
     return Murmur(
         timing=timing if timing in calibration.timings else None,
         loudness=loudness if calibration.shows_loudness else None,
-        strength=round(murmur_score(beats, heard), 3),
+        strength=round(_strength(beats, heard), 3),
         stretches=tuple(stretches),
     )
 

@@ -1,7 +1,7 @@
 """The settings of one training or evaluation run, and its checkpoints."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ class Job:
     command: str = ""
     seed: int = 0
     effort: float = 1.0
-    options: dict[str, str | bool] = field(default_factory=dict)
+    options: Mapping[str, str | bool] = field(default_factory=dict)
     work: Path | None = None
 
     def steps(self, usual: int) -> int:

@@ -86,7 +86,9 @@ def _compare_positions(study: Study) -> None:
         scores = one.table.by_clip(one.held_out(f"positions/{source}", one.subject_folds()))
         for position in Position:
             here = np.flatnonzero([clip.position is position for clip in one.table.clips])
-            people, means = validation.per_person([one.table.clips[number] for number in here], scores[here])
+            people, means = validation.per_person(
+                [one.table.clips[number] for number in here.tolist()], scores[here]
+            )
             study.report.add_auroc(
                 f"position/{source}/{position}/auroc",
                 [clip.label != NORMAL for clip in people],

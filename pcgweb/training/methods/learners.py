@@ -1,6 +1,6 @@
 """Fits a method's classifier to rows of its inputs, and exports it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -41,11 +41,12 @@ def fit(name: str, x: Rows, y: Numbers, weights: NDArray[np.floating], classes: 
         return fit_forest(x, y, weights, classes, job, leaves=128 if name == "position-forest" else 256)
     torch.manual_seed(job.seed)
     full_size = bool(job.options.get("full_size"))
-    network = {
+    networks: dict[str, Callable[[], nn.Module]] = {
         "scalogram-cnn": lambda: ScalogramCnn(classes),
         "mfcc-lstm": lambda: MfccLstm(classes, averaged=x.shape[1] == 1, full_size=full_size),
         "wavelet-cnn-lstm": lambda: WaveletCnnLstm(classes),
-    }[name]()
+    }
+    network = networks[name]()
     steps = job.steps(min(_MOST_STEPS[name], max(200, _PASSES * len(x) // _BATCH)))
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
@@ -102,7 +103,7 @@ class _Network:
 
     def predict(self, x: Rows) -> Rows:
         with torch.no_grad():
-            return torch.cat([self.module(part) for part in torch.from_numpy(x).split(128)]).numpy()
+            return torch.cat([self.module(part) for part in torch.split(torch.from_numpy(x), 128)]).numpy()
 
     def to_onnx(self, example: Rows) -> onnx.ModelProto:
         inputs = {"x": torch.from_numpy(example[:1])}

@@ -58,7 +58,7 @@ def make_table(name: str, clips: Sequence[Clip], job: Job) -> Table:
     x, owner, copy = [], [], []
     for source in dict.fromkeys(clip.source for clip in clips):
         numbers = np.flatnonzero([clip.source == source for clip in clips])
-        part = _source_rows(name, [clips[number] for number in numbers], job)
+        part = _source_rows(name, [clips[number] for number in numbers.tolist()], job)
         if len(part["x"]):
             x.append(part["x"])
             owner.append(numbers[part["owner"]])

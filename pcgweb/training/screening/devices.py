@@ -87,7 +87,7 @@ def spectral_gate(rng: Generator, wave: Wave) -> Wave:
         size = np.abs(spectra) + 1e-12
         noise = np.sort(size, axis=0)[len(size) // 2] * between(rng, 0.8, 4)
         noise += size.max() * decibels(rng, -70, -30)
-        return spectra * np.maximum(1 - (noise / size) ** 2, decibels(rng, -50, -12))
+        return np.asarray(spectra * np.maximum(1 - (noise / size) ** 2, decibels(rng, -50, -12)))
 
     return _by_frame(wave, int(rng.choice([32, 64, 128, 256])), gate)
 
@@ -98,7 +98,7 @@ def coding_noise(rng: Generator, wave: Wave) -> Wave:
     def roughen(spectra: Wave) -> Wave:
         size = np.abs(spectra)
         step = decibels(rng, -28, -8) * size + decibels(rng, -55, -28) * size.max(axis=1, keepdims=True)
-        return spectra + step * white(rng, 2 * size.size).view(np.complex64).reshape(size.shape)
+        return np.asarray(spectra + step * white(rng, 2 * size.size).view(np.complex64).reshape(size.shape))
 
     return _by_frame(wave, int(rng.choice([64, 128, 256])), roughen)
 
@@ -135,7 +135,9 @@ def crossover(rng: Generator, wave: Wave) -> Wave:
 
 def companding(rng: Generator, wave: Wave) -> Wave:
     """Mu-law samples read as if they were linear."""
-    return np.sign(wave) * np.log1p(between(rng, 10, 255) * np.abs(wave) / np.abs(wave).max(initial=1e-9))
+    return np.asarray(
+        np.sign(wave) * np.log1p(between(rng, 10, 255) * np.abs(wave) / np.abs(wave).max(initial=1e-9))
+    )
 
 
 def flutter(rng: Generator, wave: Wave) -> Wave:
@@ -160,7 +162,7 @@ def _by_frame(wave: Wave, size: int, change: Callable[[Wave], Wave]) -> Wave:
 # In the order of a real signal chain, each with the chance that a simulated device has it.
 ACOUSTICS: dict[Distortion, float] = {colour: 0.6, resonance: 0.25, reverberation: 0.12, high_pass: 0.25}
 HARSH: dict[Distortion, float] = {
-    automatic_gain: 0.15,
+    automatic_gain: 0.18,
     clipping: 0.08,
     saturation: 0.1,
     overdriven_and_gated: 0.1,

@@ -14,7 +14,7 @@ from pcgweb.dsp.envelopes import moving_mean
 from pcgweb.recording import State
 from pcgweb.screening.features import BANDS, CHANNELS, HOP, RATE_HZ, extract
 from pcgweb.screening.findings import Timing
-from pcgweb.training.datasets import NOT_A_HEART, Clip, has_valve_disease
+from pcgweb.training.datasets import MANIFEST, NOT_A_HEART, Clip, has_valve_disease
 from pcgweb.training.progress import track
 from pcgweb.training.screening import devices, hearts
 from pcgweb.training.screening.hearts import MURMUR_SPANS, Heart
@@ -64,7 +64,7 @@ _SHARES = {
     ("yaseen", "murmur"): 1.5,
 }
 _OTHER_SHARE = 0.6
-_SIMULATED, _NOT_A_HEART = 0.03, 0.11
+_SIMULATED, _NOT_A_HEART = 0.03, 0.12
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,8 @@ def _labels_of(clip: Clip) -> _Labels:
     readable = clip.facts.get("quality") != "0"
     if has_valve_disease(clip):
         return _Labels(murmur=True, doubt=0.5, clean=readable)
+    if clip.source == MANIFEST:
+        return _Labels(clip.murmur, doubt=0.03, unsure=clip.label == "unknown", clean=False)
     if clip.source != "circor":
         return _Labels(
             clip.murmur, doubt=0.2 if clip.source in ("cinc-b", "yaseen") else 0.03, clean=readable
@@ -147,13 +149,15 @@ class _Maker:
             harsh = devices.pass_through(rng, coloured, devices.HARSH)
             wave = devices.pass_through(rng, harsh, devices.OUTPUT)
             if harsh is not coloured:
-                labels = replace(labels, doubt=max(labels.doubt, 0.15), loud=None)
+                labels = replace(labels, doubt=max(labels.doubt, 0.27), loud=None)
             if rng.random() < 0.3:
                 wave = wave + white(rng, len(wave)) * beat_level(wave) * decibels(rng, -70, -40)
         _write(example, replace(heart, wave=wave), labels, ruined)
 
     def _length(self) -> int:
-        return _SAMPLES if self.rng.random() < 0.82 else int(self.rng.integers(1.6 * RATE_HZ, _SAMPLES))
+        return (
+            _SAMPLES if self.rng.random() < 0.82 else int(self.rng.integers(round(1.6 * RATE_HZ), _SAMPLES))
+        )
 
     def _recorded(self, example: Any) -> tuple[Heart, _Labels]:
         rng = self.rng
@@ -246,7 +250,7 @@ def strung_together(rng: Generator, waves: Sequence[Wave], count: int) -> Wave:
     """Random pieces of these sounds in a row, such as spoken digits with pauses between them."""
     result, start, pause = np.zeros(count, np.float32), 0, int(rng.integers(1, 1200))
     while start < count:
-        wave = waves[rng.integers(len(waves))]
+        wave = waves[int(rng.integers(len(waves)))]
         piece = wave[rng.integers(max(1, len(wave) - count)) :][:count]
         place(result, piece, start)
         start += len(piece) + pause // 2 + int(rng.integers(pause))

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import functional
 
+from pcgweb.screening.features import BANDS
 from pcgweb.training.progress import track
 from pcgweb.training.screening.examples import Examples
 from pcgweb.training.screening.network import PHASES_PER_STATE, Network
@@ -14,21 +15,12 @@ _BATCH = 32
 _PHASE_EDGES = np.cumsum([0, *PHASES_PER_STATE])
 
 
-def fit(
-    examples: Examples,
-    rows: NDArray[np.intp],
-    *,
-    steps: int,
-    seed: int,
-    lr: float = 3e-3,
-    decay: float = 0.1,
-    **kw,
-) -> Network:
+def fit(examples: Examples, rows: NDArray[np.intp], *, steps: int, seed: int) -> Network:
     """A network fitted to these rows of the examples."""
     torch.manual_seed(seed)
     rng = np.random.default_rng(seed)
-    network = Network(**kw)
-    optimiser = torch.optim.AdamW(network.parameters(), lr=lr, weight_decay=decay, fused=True)
+    network = Network()
+    optimiser = torch.optim.AdamW(network.parameters(), lr=3e-3, weight_decay=0.1, fused=True)
     schedule = torch.optim.lr_scheduler.LambdaLR(
         optimiser, lambda step: min((step + 1) / 50, 1.01 - step / steps)
     )
@@ -36,11 +28,19 @@ def fit(
     for step in track(range(steps), "Fitting"):
         batch = examples[order[step * _BATCH : (step + 1) * _BATCH]]
         network.zero_grad()
-        _loss(network, batch).backward()
+        torch.autograd.backward(_loss(network, _masked(rng, batch)))
         torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=True)
         optimiser.step()
         schedule.step()
     return network.eval()
+
+
+def _masked(rng: np.random.Generator, batch: Examples) -> Examples:
+    """Blanks a few bands in half of the examples, so that no answer hangs on one band."""
+    for frames in batch["frames"][::2]:
+        first = rng.integers(BANDS)
+        frames[:, first : min(BANDS, first + rng.integers(1, 6))] = 0
+    return batch
 
 
 def _loss(network: Network, batch: Examples) -> Tensor:

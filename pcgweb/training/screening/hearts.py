@@ -155,4 +155,5 @@ def _swell(rng: Generator, clock: Wave, timing: Timing) -> Wave:
         points = [(2.5, 0.0), (3.0, 1.2), (3.4, u(0.5, 0.9)), (u(3.65, 4), 0.0)]
     else:
         points = [(0, 1.0), (0.4, 0.0), (2.95, 0.0), (3.15, 1.0), (3.55, u(0.4, 0.9)), (4, 1.0)]
-    return np.interp(clock, *zip(*points, strict=True)).astype(np.float32)
+    times, levels = np.array(points).T
+    return np.asarray(np.interp(clock, times, levels), np.float32)

@@ -37,8 +37,9 @@ class _Stack(nn.Module):
 class Network(nn.Module):
     """Takes frames (batch, time, channel), time a multiple of 4, and backgrounds (batch, band)."""
 
-    def __init__(self, width: int = 64, context: int = 96, pooled: int = 32) -> None:
+    def __init__(self) -> None:
         super().__init__()
+        width, context, pooled = 64, 96, 32
         self.stem = _conv(CHANNELS, width)
         self.background = nn.Linear(BANDS, width)
         self.near = _Stack(width, (1, 2))

@@ -32,7 +32,8 @@ from pcgweb.training.screening.tuning import calibrate
 from pcgweb.training.splits import FOLDS, require_subjects, subject_folds
 
 _EXAMPLES = 200_000
-_STEPS = 7000
+# Twice as many steps fitted the training patients better and unseen ones worse.
+_STEPS = 6000
 # Each held-out network lacks a fifth of CirCor and these whole sources, so five networks give both the
 # cross-validation and the figures on unseen devices.
 _LEFT_OUT_OF = {

@@ -21,13 +21,19 @@ from pcgweb.training.screening.shaping import (
 
 def room(rng: Generator, count: int) -> Wave:
     noise = band_noise(rng, count, between(rng, 2, 150), between(rng, 20, 2000), rng.uniform(1, 3))
-    return noise * np.exp(rng.uniform(0, 0.6) * wander(rng, count, between(rng, 0.3, 6)))
+    return np.asarray(noise * np.exp(rng.uniform(0, 0.6) * wander(rng, count, between(rng, 0.3, 6))))
 
 
 def hum(rng: Generator, count: int) -> Wave:
     pitch_hz = float(rng.choice([50, 60, 100, 120, between(rng, 25, 400)]))
     tone = _harmonics(rng, 2 * np.pi * pitch_hz * seconds(count), pitch_hz)
     return tone * (1 + rng.uniform(0, 0.2) * wander(rng, count, 2))
+
+
+def throbbing(rng: Generator, count: int) -> Wave:
+    """A fan or a machine that swells at the pace of a heart."""
+    swell = (0.51 + 0.49 * np.sin(2 * np.pi * between(rng, 0.6, 4) * seconds(count))) ** between(rng, 0.5, 5)
+    return np.asarray((room if rng.random() < 0.6 else hum)(rng, count) * swell)
 
 
 def ticking(rng: Generator, count: int) -> Wave:
@@ -97,13 +103,13 @@ def voice(rng: Generator, count: int) -> Wave:
     pitch_hz = between(rng, 85, 450)
     phase = 2 * np.pi * np.cumsum(pitch_hz * np.exp(0.12 * wander(rng, count, 5))) / RATE_HZ
     syllables = np.maximum(wander(rng, count, between(rng, 2, 9)) + 0.2, 0.001)
-    return _harmonics(rng, phase.astype(np.float32), pitch_hz * 1.2) * syllables
+    return np.asarray(_harmonics(rng, phase.astype(np.float32), pitch_hz * 1.2) * syllables)
 
 
 def breath(rng: Generator, count: int) -> Wave:
     cycle = np.sin(2 * np.pi * between(rng, 0.18, 0.9) * seconds(count) + rng.uniform(0, 7))
     flow = np.where(cycle > 0, cycle, -rng.uniform(0.1, 0.9) * cycle) ** rng.uniform(1, 3)
-    return band_noise(rng, count, between(rng, 60, 200), between(rng, 200, 700), 3) * flow
+    return np.asarray(band_noise(rng, count, between(rng, 60, 200), between(rng, 200, 700), 3) * flow)
 
 
 def bowel(rng: Generator, count: int) -> Wave:
@@ -123,7 +129,7 @@ def _harmonics(rng: Generator, phase: Wave, pitch_hz: float) -> Wave:
 
 def _ring(pitch_hz: float, decay_s: float) -> Wave:
     time = seconds(round(7 * decay_s * RATE_HZ) + 4)
-    return np.sin(2 * np.pi * pitch_hz * time) * np.exp(-time / decay_s)
+    return np.asarray(np.sin(2 * np.pi * pitch_hz * time) * np.exp(-time / decay_s))
 
 
 def _click(rng: Generator) -> Wave:
@@ -143,9 +149,12 @@ def _thump(rng: Generator) -> Wave:
 def _kick(rng: Generator) -> Wave:
     time = seconds(800)
     pitch_hz = rng.uniform(40, 70) + rng.uniform(0, 130) * np.exp(-time / 0.025)
-    return np.sin(2 * np.pi * np.cumsum(pitch_hz) / RATE_HZ) * np.exp(-time / between(rng, 0.03, 0.14))
+    return np.asarray(
+        np.sin(2 * np.pi * np.cumsum(pitch_hz) / RATE_HZ) * np.exp(-time / between(rng, 0.03, 0.14))
+    )
 
 
 SOUNDS: dict[str, Callable[[Generator, int], Wave]] = {
-    sound.__name__: sound for sound in (room, hum, ticking, handling, thumps, music, voice, breath, bowel)
+    sound.__name__: sound
+    for sound in (room, hum, throbbing, ticking, handling, thumps, music, voice, breath, bowel)
 }

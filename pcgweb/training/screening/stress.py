@@ -88,7 +88,7 @@ def _score_forms(report: Report, cases: Sequence[Case]) -> None:
 
 def _score_no_heart(report: Report, cases: Sequence[Case], rng: Generator, count: int) -> None:
     trials: list[tuple[str, str, Verdict]] = []
-    made = {
+    made: dict[str, Callable[[Generator, int], Wave]] = {
         **sounds.SOUNDS,
         "silence": lambda rng, length: np.round(rng.normal(0, rng.random(), length)) / 2**15,
     }
@@ -98,7 +98,7 @@ def _score_no_heart(report: Report, cases: Sequence[Case], rng: Generator, count
             if kind != "silence":
                 wave = wave / rms(wave) + sounds.room(rng, _NOISE_LENGTH) * decibels(rng, -60, -15)
                 wave = devices.pass_through(rng, 0.05 * wave, devices.ACOUSTICS)
-            verdict = cases[rng.integers(len(cases))].verdict_on(Recording(wave, RATE_HZ))
+            verdict = cases[int(rng.integers(len(cases)))].verdict_on(Recording(wave, RATE_HZ))
             trials.append((f"simulated_{kind}", f"{kind}/{number}", verdict))
     real = [case for case in cases if case.clip.label == NOT_A_HEART]
     for case in real:

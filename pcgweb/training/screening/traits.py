@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pcgweb.recording import Position, State
+from pcgweb.runtime import Figure
 from pcgweb.screening.calibration import Calibration
 from pcgweb.screening.findings import Loudness, Murmur, Timing
 from pcgweb.screening.murmur import describe_murmur
@@ -99,9 +101,9 @@ def _score_stretches(report: Report, cases: Sequence[Case]) -> None:
                 max(0, min(segment.end_s, s.end_s) - max(segment.start_s, s.start_s)) for s in stretches
             )
             seconds[number, :, int(segment.state is State.SYSTOLE)] += marked, segment.end_s - segment.start_s
-    for kind, name in enumerate(("in_systole", "guessing")):
-        spent = seconds[:, kind]
-        figure = bootstrap(
-            lambda rows, spent=spent: spent[rows, 1].sum() / spent[rows].sum(), subjects_of(cases)
-        )  # type: ignore[misc]
-        report.add(f"traits/stretches/{name}", figure)
+
+    def in_systole(spent: NDArray[np.float64]) -> Figure | None:
+        return bootstrap(lambda rows: spent[rows, 1].sum() / spent[rows].sum(), subjects_of(cases))
+
+    report.add("traits/stretches/in_systole", in_systole(seconds[:, 0]))
+    report.add("traits/stretches/guessing", in_systole(seconds[:, 1]))

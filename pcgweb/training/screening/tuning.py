@@ -31,7 +31,7 @@ def calibrate(cases: Sequence[Case]) -> Calibration:
         [scale.model_copy(update={"threshold": float(t), "unsure_above": float(u)}) for u in _UNSURE_LIMITS]
         for t in _THRESHOLDS
     ]
-    accuracy, excess = np.moveaxis([[_tried(cases, each) for each in row] for row in grid], 2, 0)
+    accuracy, excess = np.array([[_tried(cases, each) for each in row] for row in grid]).transpose(2, 0, 1)
     # Smoothed, so that one lucky patient does not choose the thresholds.
     merit = gaussian_filter(accuracy, 1, mode="nearest") - 100 * excess
     row, column = np.unravel_index(merit.argmax(), merit.shape)
