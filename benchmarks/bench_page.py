@@ -30,7 +30,7 @@ POSITIONS = ("Aortic", "Pulmonic", "Tricuspid", "Mitral")
 
 _STOPWATCH = """([event, title, selector]) => {
     const drawn = () => document.querySelector('h1')?.textContent.includes(title)
-        && document.querySelector(selector);
+        && document.querySelector(selector)?.checkVisibility({ visibilityProperty: true });
     window.stopwatch = new Promise(resolve => document.addEventListener(event, ({ timeStamp }) => {
         const look = () => drawn()
             ? setTimeout(() => resolve(performance.now() - timeStamp))

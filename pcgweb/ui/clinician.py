@@ -3,6 +3,7 @@
 It is drawn last and a method at a time, so the verdict never waits for it.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import streamlit as st
@@ -14,18 +15,16 @@ from pcgweb.methods import METHOD_NAMES, consult
 from pcgweb.methods.answer import NORMAL, Answer
 from pcgweb.methods.lesions import LESION_NAMES, LesionAdvice, suggest_lesions
 from pcgweb.recording import Position
-from pcgweb.runtime import load_card
+from pcgweb.runtime import Card
 from pcgweb.screening.findings import Verdict
 from pcgweb.settings import load_settings
 from pcgweb.ui.draft import Draft
 from pcgweb.ui.evidence import evidence_viewer
 from pcgweb.ui.markup import Html, facts, muted, notice, show, table, tag
-from pcgweb.ui.measured import method_accuracy
+from pcgweb.ui.measured import measured_on, method_accuracy, method_cards
 from pcgweb.ui.memo import key_of, memo
-from pcgweb.ui.result import chip, percent
+from pcgweb.ui.result import percent
 from pcgweb.ui.visit import current
-
-_WAITING = "Consulting the methods. The first time can take half a minute."
 
 
 def wanted() -> bool:
@@ -44,28 +43,34 @@ def _switch() -> None:
 
 
 def one_recording(take: Take) -> None:
-    rows, slot = [], st.empty()
-    with st.spinner(_WAITING):
-        for name in METHOD_NAMES:
-            answer = _answer(take, name)
-            rows.append((name, _label(answer, take), _probabilities(answer), _accuracy(name)))
-            with slot:
-                show(table("Each method's answer", ("Method", "Answer", "Probabilities", "Measured"), rows))
+    def cells(name: str, card: Card | None) -> list[str]:
+        answer = _answer(take, name)
+        return [_label(answer, take), _probabilities(answer), method_accuracy(card)]
+
+    _method_table(("Answer", "Probabilities"), cells)
     evidence_viewer(take)
 
 
 def whole_exam(draft: Draft, verdict: Verdict) -> None:
     takes = {position: draft.takes[position] for position in Position if position in draft.takes}
-    rows = [["Verdict", *(chip(take.analysis.verdict) for take in takes.values()), "See Accuracy"]]
-    slot = st.empty()
-    with st.spinner(_WAITING):
-        for name in METHOD_NAMES if takes else ():
-            rows.append(
-                [name, *(_label(_answer(take, name), take) for take in takes.values()), _accuracy(name)]
-            )
+
+    def cells(name: str, card: Card | None) -> list[str]:
+        labels = (_label(_answer(take, name), take) for take in takes.values())
+        return [*labels, method_accuracy(card, brief=True)]
+
+    if takes:
+        _method_table([position_name(position) for position in takes], cells)
+    show(tag("h3", "Second stage: which valve?"), _second_stage(draft, verdict))
+
+
+def _method_table(columns: Sequence[str], cells: Callable[[str, Card | None], list[str]]) -> None:
+    cards, rows, slot = method_cards(), [], st.empty()
+    with st.spinner("Consulting the methods. The first time can take half a minute."):
+        for name in METHOD_NAMES:
+            rows.append([name, *cells(name, cards.get(name))])
             with slot:
-                show(table("Each method's answer", ("Method", *map(position_name, takes), "Measured"), rows))
-        show(tag("h3", "Second stage: which valve?"), _second_stage(draft, verdict))
+                answers = table("Each method's answer", ("Method", *columns, "Measured"), rows)
+                show(answers, measured_on(cards), style_class="methods")
 
 
 def with_answers(take: Take) -> Take:
@@ -89,7 +94,7 @@ def _answer(take: Take, name: str) -> Answer:
     return answer
 
 
-def disagrees(answer: Answer, verdict: Verdict) -> bool:
+def _disagrees(answer: Answer, verdict: Verdict) -> bool:
     """A hospital's classes can be compared with the verdict only if one of them is "normal"."""
     if answer.label is None or verdict is Verdict.INCONCLUSIVE or NORMAL not in answer.probabilities:
         return False
@@ -99,7 +104,7 @@ def disagrees(answer: Answer, verdict: Verdict) -> bool:
 def _label(answer: Answer, take: Take) -> Html:
     if answer.label is None:
         return tag("div", "No answer", muted(answer.reason))
-    differs = disagrees(answer, take.analysis.verdict)
+    differs = _disagrees(answer, take.analysis.verdict)
     return tag(
         "div",
         tag("strong", tag("bdi", answer.label)),
@@ -114,13 +119,6 @@ def _probabilities(answer: Answer) -> Html:
         for name, share in ranked
     )
     return tag("ul", *bars, style_class="bars")
-
-
-def _accuracy(name: str) -> str:
-    try:
-        return method_accuracy(load_card(name, load_settings().models))
-    except PcgError:
-        return "Unknown"
 
 
 def _second_stage(draft: Draft, verdict: Verdict) -> Html:

@@ -106,7 +106,6 @@ def timeline(view: View, analysis: Analysis) -> go.Figure:
     return figure(
         traces,
         height=380,
-        meta={"duration_s": end_s},
         xaxis={
             "anchor": "y2",
             "range": [0, end_s],

@@ -22,7 +22,8 @@ _usher = st.components.v2.component("pcgweb_usher", js=asset("usher.js"))
 
 
 def usher(visit: Visit) -> None:
-    _usher(key="usher", data=visit.moves)
+    # In a dict: Streamlit imports pandas to find out what a bare number is.
+    _usher(key="usher", data={"moves": visit.moves})
 
 
 def header(visit: Visit) -> None:

@@ -1,9 +1,16 @@
 """A model card's measured figures, in words."""
 
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
-from pcgweb.runtime import Card, Figure
+from pcgweb.errors import PcgError
+from pcgweb.export.wording import listed
+from pcgweb.methods import METHOD_NAMES
+from pcgweb.runtime import Card, Figure, load_card
+from pcgweb.settings import load_settings
 from pcgweb.ui.markup import Html, muted, tag
 
 
@@ -47,12 +54,34 @@ def figure_words(figure: Figure | None, form: str = ".0%") -> Html:
     return tag("span", tag("strong", f"{figure.value:{form}}"), after)
 
 
-def method_accuracy(card: Card) -> Html:
-    kinds = (("AUROC ", "held_out/auroc", ".2f"), ("Accuracy ", "held_out/accuracy", ".0%"))
+def method_cards() -> dict[str, Card]:
+    """The cards that can be read. A method whose card cannot gives the cause in place of its answer."""
+    cards = {}
+    for name in METHOD_NAMES:
+        with suppress(PcgError):
+            cards[name] = load_card(name, load_settings().models)
+    return cards
+
+
+def method_accuracy(card: Card | None, *, brief: bool = False) -> Html:
+    figures = card.figures if card else {}
     lines = [
-        tag("p", name, figure_words(card.figures[key], form))
-        for name, key, form in kinds
-        if key in card.figures
+        tag("p", f"{name} ", figure_words(Figure(value=figures[key].value) if brief else figures[key], form))
+        for name, key, form in (("AUROC", "held_out/auroc", ".2f"), ("Accuracy", "held_out/accuracy", ".0%"))
+        if key in figures
     ]
-    on_whom = card.options.get("measured_on")
-    return tag("div", *(lines or [figure_words(None)]), muted(str(on_whom)) if lines and on_whom else None)
+    return tag("div", *(lines or [figure_words(None)]))
+
+
+def measured_on(cards: Mapping[str, Card]) -> Html:
+    """On whom the methods were measured, said once for those that share it."""
+    groups = defaultdict(list)
+    for name, card in cards.items():
+        if whom := card.options.get("measured_on"):
+            groups[str(whom)].append(name)
+    return muted(
+        " ".join(
+            f"{'Measured' if len(names) == len(cards) else f'{listed(names)}: measured'} on {whom}."
+            for whom, names in groups.items()
+        )
+    )

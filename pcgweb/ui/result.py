@@ -96,7 +96,7 @@ def segment_downloads(take: Take) -> None:
     if not analysis.segments:
         return
     stem = analysis.position.value if analysis.position else "recording"
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True, key="segments"):
         for label, write, suffix in (
             ("Segments as CirCor .tsv", circor_tsv, "tsv"),
             ("Audacity labels", audacity_labels, "txt"),

@@ -42,6 +42,7 @@ if "probe" in st.query_params:
     uploads = sum(map(len, get_instance().uploaded_file_mgr.file_storage.values()))
     published = len(get_instance().media_file_mgr._storage._files_by_id)
     st.title("Probe")
-    st.text(json.dumps({**seen, "recordings": held, "uploads": uploads, "published": published}))
+    counts = {"recordings": held, "uploads": uploads, "published": published}
+    st.text(json.dumps({**seen, **counts, "heavy": sorted({"pandas", "librosa"} & sys.modules.keys())}))
 else:
     main()

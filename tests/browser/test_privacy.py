@@ -80,6 +80,7 @@ def test_an_exam_is_analysed_once_stays_private_and_is_deleted(probed, visit, tm
     after = probe(visit, probed)
     assert after["analysed"] == before["analysed"] >= 4
     assert after["recordings"] >= 4
+    assert after["heavy"] == []
     assert (after["uploads"], after["published"]) == (0, 0)
     # fpdf2 reads fonts only from files, so the report unpacks its own.
     assert [path for path in after["written"] if not path.endswith(".ttf")] == []

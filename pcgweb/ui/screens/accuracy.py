@@ -5,14 +5,12 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from pcgweb.errors import PcgError
 from pcgweb.export.wording import LIMITS
-from pcgweb.methods import METHOD_NAMES
 from pcgweb.runtime import Card, load_card
 from pcgweb.settings import load_settings
 from pcgweb.ui.frame import heading
 from pcgweb.ui.markup import Html, bullets, card, facts, muted, show, table, tag
-from pcgweb.ui.measured import Outcomes, figure_words, method_accuracy
+from pcgweb.ui.measured import Outcomes, figure_words, measured_on, method_accuracy, method_cards
 from pcgweb.ui.visit import Visit, go
 
 _RATES = {"sensitivity": "Murmurs heard (sensitivity)", "specificity": "Normal hearts cleared (specificity)"}
@@ -133,16 +131,13 @@ def _others(model: Card) -> list[Html]:
 
 
 def _methods() -> list[Html]:
-    rows: list[tuple[str, ...]] = []
-    for name in METHOD_NAMES:
-        try:
-            method = load_card(name, load_settings().models)
-        except PcgError as error:
-            rows.append((name, "Unknown", error.message))
-        else:
-            rows.append((name, ", ".join(method.classes), method_accuracy(method)))
+    cards = method_cards()
+    rows = [(name, ", ".join(method.classes), method_accuracy(method)) for name, method in cards.items()]
     note = "These appear in the clinician view, and never change the answer."
-    return _section("The published methods", ("Method", "Classes", "On unseen people"), rows, note)
+    return [
+        *_section("The published methods", ("Method", "Classes", "Measured"), rows, note),
+        measured_on(cards),
+    ]
 
 
 def _limits_and_credits(model: Card) -> list[Html]:

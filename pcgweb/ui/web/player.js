@@ -85,7 +85,7 @@ class Player {
       plot.append(this.cursor);
       plot.on("plotly_afterplot", () => this.draw(false));
     }
-    const time = this.share * plot.layout.meta.duration_s;
+    const time = this.share * plot.layout.xaxis.maxallowed;
     const { xaxis, _size: area } = plot._fullLayout;
     const [start, end] = xaxis.range;
     const inView = time >= start && time <= end;
@@ -103,7 +103,7 @@ class Player {
   }
 
   showRange(start, length) {
-    const duration = this.plot.layout.meta.duration_s;
+    const duration = this.plot.layout.xaxis.maxallowed;
     const from = Math.max(0, Math.min(start, duration - length));
     window.Plotly.relayout(this.plot, { "xaxis.range": [from, Math.min(from + length, duration)] });
   }

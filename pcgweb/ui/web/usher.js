@@ -1,6 +1,6 @@
 // Streamlit keeps the scroll position and drops the focus when the screen changes. This starts each at its top.
 
-export default function ({ data: moves }) {
+export default function ({ data: { moves } }) {
   if (!moves || window.pcgwebMoves === moves) return;
   window.pcgwebMoves = moves;
   const arrive = () => {
