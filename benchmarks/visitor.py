@@ -152,7 +152,7 @@ class Visitor:
 
     async def _relay(self, **request):
         await self._trigger(RELAY_KEY, "request", {"number": next(self._numbers), **request})
-        return json.loads(self._widget(RELAY_KEY)[0].json)
+        return json.loads(json.loads(self._widget(RELAY_KEY)[0].json)["reply"])
 
     async def _trigger(self, key, event, value):
         widget, fragment = self._widget(key)

@@ -50,7 +50,8 @@ def hold(takes: Mapping[Position, Take], notes: str, *, on_restore: OnRestore) -
     with st.container(key=f"{_INDEX_KEY}_box"):
         _storage(
             key=_INDEX_KEY,
-            data={**shared, "name": _NOTES, "text": notes, "others": list(takes)},
+            # A list would make Streamlit import pandas, to see whether it is a table.
+            data={**shared, "name": _NOTES, "text": notes, "others": tuple(takes)},
             on_found_change=lambda: _restore(mirror, on_restore),
         )
         # An element for each, since Streamlit sends a large element again only when it has changed.
@@ -63,7 +64,7 @@ def hold(takes: Mapping[Position, Take], notes: str, *, on_restore: OnRestore) -
 
 
 def _restore(mirror: _Mirror, on_restore: OnRestore) -> None:
-    found = st.session_state[_INDEX_KEY].get("found")
+    found = st.session_state.get(_INDEX_KEY, {}).get("found")
     if mirror.restored or not isinstance(found, dict):
         return
     texts = {name: text for name, text in found.items() if isinstance(text, str)}

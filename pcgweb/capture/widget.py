@@ -56,9 +56,16 @@ def _relay_messages(line: Line) -> None:
     """Apart from the card, so that a message reruns nothing else and resends only a few lines of script."""
     _relay(
         key=RELAY_KEY,
-        data=line.reply.model_dump(mode="json", exclude_none=True),
-        on_request_change=lambda: line.on_request(st.session_state[RELAY_KEY].get("request")),
+        # As text, since a nested dictionary would make Streamlit import pandas.
+        data={"reply": line.reply.model_dump_json(exclude_none=True)},
+        on_request_change=lambda: _pass_on(line),
     )
+
+
+def _pass_on(line: Line) -> None:
+    # A message can arrive just after the recorder has left the page.
+    if request := st.session_state.get(RELAY_KEY, {}).get("request"):
+        line.on_request(request)
 
 
 @cache

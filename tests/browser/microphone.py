@@ -18,7 +18,7 @@ def heart(duration_s=40, **options):
     return simulate(seed=7, duration_s=duration_s, heart_rate_bpm=96, **options).recording
 
 
-def moved_between_spots(recording, *, on_s=16, off_s=3):
+def moved_between_spots(recording, *, on_s=18, off_s=3):
     """A microphone that is lifted now and then, and hears the room."""
     samples = recording.samples[: on_s * recording.rate_hz]
     room = 0.002 * np.random.default_rng(0).standard_normal(off_s * recording.rate_hz)

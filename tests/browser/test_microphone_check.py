@@ -71,22 +71,23 @@ def test_a_chosen_device_that_is_gone_is_not_swapped_for_another(page):
     expect(card(page).locator("option:checked")).to_have_text("USB <b>scope")
 
 
-@pytest.mark.parametrize(
-    ("args", "words"),
-    [
-        (["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream=deny"], "was refused"),
-        (
-            ["--use-fake-device-for-media-stream=device-count=0", "--use-fake-ui-for-media-stream"],
-            "No microphone was found",
-        ),
-    ],
-)
-def test_a_microphone_that_cannot_be_had(server, visit, launch, args, words):
-    page = visit(server, browser=launch(args=args))
+def test_permission_refused(server, visit, launch):
+    refusing = launch(args=["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream=deny"])
+    page = visit(server, browser=refusing)
     begin(page)
     start(page, hands_free=True)
-    expect_problem(page, words)
+    expect_problem(page, "was refused")
     expect_card(page, phase="idle")
+
+
+def test_a_microphone_that_is_missing_or_taken(page):
+    for error, words in [("NotFoundError", "No microphone was found"), ("NotReadableError", "Close other apps")]:
+        page.evaluate(
+            "name => { navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', name)) }",
+            error,
+        )
+        start(page, hands_free=True)
+        expect_problem(page, words)
 
 
 def test_a_page_that_is_not_on_https(server, launch):

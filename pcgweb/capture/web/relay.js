@@ -3,7 +3,7 @@
 export default function ({ data, setTriggerValue }) {
   const send = (request) => setTriggerValue("request", request);
   window.pcgwebRelay = send;
-  window.dispatchEvent(new CustomEvent("pcgweb-reply", { detail: data }));
+  window.dispatchEvent(new CustomEvent("pcgweb-reply", { detail: JSON.parse(data.reply) }));
   return () => {
     if (window.pcgwebRelay === send) window.pcgwebRelay = null;
   };

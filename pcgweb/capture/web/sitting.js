@@ -123,10 +123,17 @@ export class Sitting {
     this.advice = advice;
     if (this.mode !== "hands_free") return;
     const heartless = HEARTLESS.includes(advice.cue);
-    // A new stream, so that the beats of the last spot cannot start the next recording.
-    if (this.phase === "moving" && heartless) this.listen("listening");
-    else if (this.phase === "listening" && advice.cue === "good") this.announce();
+    if (this.liftAwaited && heartless && this.phase !== "saving") {
+      // Whatever was heard until now may be the last spot's, however late the person was to move.
+      this.liftAwaited = false;
+      this.listen("listening");
+    } else if (this.phase === "listening" && advice.cue === "good") this.announce();
     else if (this.phase === "recording") this.steer(advice.share, heartless);
+  }
+
+  moveOn() {
+    this.liftAwaited = true;
+    this.listen("moving");
   }
 
   steer(share, heartless) {
@@ -171,10 +178,10 @@ export class Sitting {
     this.page = page;
     if (this.phase === "saving") {
       if (page.collected !== this.stream.name) return;
-      if (this.stream.handsFree && page.position !== this.stream.position) this.listen("moving");
+      if (this.stream.handsFree && page.position !== this.stream.position) this.moveOn();
       else this.end(this.lost);
     } else if (moved && this.link) {
-      if (this.mode === "hands_free") this.listen("moving");
+      if (this.mode === "hands_free") this.moveOn();
       else this.end();
     }
   }
