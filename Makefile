@@ -1,7 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-AXE := $(VENV)/node_modules/axe-core/axe.min.js
 CHROMIUM := chromium chromium-browser google-chrome google-chrome-stable
 
 .PHONY: run test test-install lint bench load chromium
@@ -11,7 +10,7 @@ run: $(VENV)/.has-app
 	$(BIN)/pcgweb serve $(ARGS)
 
 # ARGS goes to pytest.
-test: $(VENV)/.has-dev chromium $(AXE)
+test: $(VENV)/.has-dev chromium
 	$(BIN)/python -m pytest $(ARGS)
 
 # Tries requirements.txt, the wheel and a git URL in a clean environment.
@@ -46,10 +45,6 @@ chromium:
 	else \
 		$(BIN)/playwright install chromium; \
 	fi
-
-$(AXE): | $(BIN)/python
-	@command -v npm > /dev/null || { echo "The accessibility tests get axe-core through npm. Install Node.js."; exit 1; }
-	npm install --prefix $(VENV) --no-save --no-audit --no-fund --ignore-scripts axe-core@4
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit( \
