@@ -20,6 +20,13 @@ from pcgweb.training.screening.cases import (
 
 _BINS = 10
 _LONG_ENOUGH_S = 5
+# Each rate is the share of those with, or without, a murmur who get this verdict.
+_RATES = {
+    "sensitivity": (True, Verdict.MURMUR),
+    "missed": (True, Verdict.NO_MURMUR),
+    "specificity": (False, Verdict.NO_MURMUR),
+    "false_murmurs": (False, Verdict.MURMUR),
+}
 
 
 def score_main(report: Report, cases: Sequence[Case]) -> None:
@@ -36,11 +43,6 @@ def score_main(report: Report, cases: Sequence[Case]) -> None:
     )
     report.add_confusion(f"{source}/all", [EXPECTED[label] for label in labels], verdicts)
     _score_patients(report, f"{source}/all", patients)
-    normal = [patient for patient in patients if patient.clip.label == "normal"]
-    report.add(
-        f"{source}/all/false_murmurs",
-        share([p.summary.verdict is Verdict.MURMUR for p in normal], subjects_of(normal)),
-    )
     rated = [p for p in patients if p.summary.murmur_probability is not None]
     pairs = [(p.summary.murmur_probability, p.clip.label == "murmur") for p in rated]
     _score_calibration(report, f"{source}/all", np.array(pairs, float), subjects_of(rated))
@@ -85,11 +87,8 @@ def score_source(report: Report, name: str, cases: Sequence[Case]) -> None:
 def score_recordings(report: Report, name: str, cases: Sequence[Case]) -> None:
     murmurs = [case for case in cases if case.clip.murmur]
     normal = [case for case in cases if case.clip.murmur is False and case.clip.label == "normal"]
-    for figure, group, verdict in (
-        ("sensitivity", murmurs, Verdict.MURMUR),
-        ("specificity", normal, Verdict.NO_MURMUR),
-        ("false_murmurs", normal, Verdict.MURMUR),
-    ):
+    for figure, (has_murmur, verdict) in _RATES.items():
+        group = murmurs if has_murmur else normal
         report.add(
             f"{name}/{figure}", share([c.analysis.verdict is verdict for c in group], subjects_of(group))
         )
@@ -103,11 +102,10 @@ def score_recordings(report: Report, name: str, cases: Sequence[Case]) -> None:
 
 
 def _score_patients(report: Report, name: str, patients: Sequence[Patient]) -> None:
-    for figure, label in (("sensitivity", "murmur"), ("specificity", "normal")):
-        group = [patient for patient in patients if patient.clip.label == label]
+    for figure, (has_murmur, verdict) in _RATES.items():
+        group = [p for p in patients if p.clip.label == ("murmur" if has_murmur else "normal")]
         report.add(
-            f"{name}/{figure}",
-            share([p.summary.verdict is EXPECTED[label] for p in group], subjects_of(group)),
+            f"{name}/{figure}", share([p.summary.verdict is verdict for p in group], subjects_of(group))
         )
 
 
