@@ -155,7 +155,9 @@ class _Conformer:
 
     def __call__(self, frame: av.AudioFrame) -> Blocks:
         frames = [frame]
-        if (frame.sample_rate, frame.layout.nb_channels) != (self.rate_hz, self.layout.nb_channels):
+        differs = (frame.sample_rate, frame.layout.nb_channels) != (self.rate_hz, self.layout.nb_channels)
+        # PyAV makes no array of 64-bit integers.
+        if differs or frame.format.name.startswith("s64"):
             check_layout(frame.sample_rate, frame.layout.nb_channels)
             key = (frame.sample_rate, frame.layout.name, frame.format.name)
             resampler = self._resamplers.setdefault(key, av.AudioResampler("flt", self.layout, self.rate_hz))

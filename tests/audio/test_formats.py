@@ -61,6 +61,8 @@ def test_reads_what_libsndfile_writes(format, subtype, endian):
         pytest.param("ogg", "libopus", {"live": True}, id="ogg"),
         pytest.param("flac", "flac", {"live": True}, id="flac with no length"),
         pytest.param("mp3", "libmp3lame", {}, id="mp3"),
+        pytest.param("wav", "pcm_s64le", {}, id="wav that libsndfile does not read"),
+        pytest.param("mp4", "libopus", {}, id="opus in mp4"),
     ],
 )
 def test_reads_what_phones_and_browsers_write_with_every_beat_in_its_place(muxer, codec, options):
