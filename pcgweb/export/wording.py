@@ -38,7 +38,7 @@ HOW_TO_FIND = {
 _NEXT_STEPS = {
     Verdict.MURMUR: "Book a visit with a doctor or nurse and take this exam with you. Many murmurs are "
     "harmless, above all in children; a clinician can tell whether this one needs a heart ultrasound.",
-    Verdict.NO_MURMUR: "This result calls for no action, but it does not rule out heart disease. "
+    Verdict.NO_MURMUR: "This does not rule out heart disease. "
     "If you have symptoms or worries, see a doctor anyway.",
     Verdict.INCONCLUSIVE: "Record again in a quiet room, holding the microphone still on bare skin. "
     "If there is still no answer, or you have symptoms, ask a doctor or nurse to listen.",
@@ -55,8 +55,6 @@ def describe_take(analysis: Analysis) -> str:
         return " ".join(analysis.quality.reasons)
     if analysis.verdict is Verdict.NO_MURMUR:
         return f"No murmur in {count(analysis.quality.clean_beats, 'clean beat')}."
-    if analysis.verdict is Verdict.INCONCLUSIVE:
-        return "The beats were clear, but too close to call. Record this spot again."
     murmur = analysis.murmur
     loudness = f"{murmur.loudness.value} " if murmur and murmur.loudness else ""
     timing = f" {murmur.timing.words}" if murmur and murmur.timing else ""

@@ -21,9 +21,8 @@ from pcgweb.settings import load_settings
 from pcgweb.ui.draft import Draft
 from pcgweb.ui.evidence import evidence_viewer
 from pcgweb.ui.markup import Html, facts, muted, notice, show, table, tag
-from pcgweb.ui.measured import measured_on, method_accuracy, method_cards
+from pcgweb.ui.measured import measured_on, method_accuracy, method_cards, percent
 from pcgweb.ui.memo import key_of, memo
-from pcgweb.ui.result import percent
 from pcgweb.ui.visit import current
 
 
@@ -109,6 +108,7 @@ def _label(answer: Answer, take: Take) -> Html:
         "div",
         tag("strong", tag("bdi", answer.label)),
         tag("p", "Disagrees with the verdict", style_class="differs") if differs else None,
+        None if take.analysis.quality.usable else muted("From sound that cannot be trusted"),
     )
 
 

@@ -56,7 +56,7 @@ def _picture(picture: Picture) -> go.Figure:
         return figures.figure([figures.heatmap(levels.astype(np.uint8), dx=step)], height=280, **axes)
     png = io.BytesIO()
     Image.fromarray((values[::-1] * 255).astype(np.uint8)).save(png, "PNG")
-    bare = {"showgrid": False, "zeroline": False, "showticklabels": False, "constrain": "domain"}
+    bare = {"showgrid": False, "zeroline": False, "showticklabels": False, "ticks": "", "constrain": "domain"}
     image = {"type": "image", "source": data_url(png.getvalue(), "image/png")}
     return figures.figure([image], height=280, **{name: axis | bare for name, axis in axes.items()})
 

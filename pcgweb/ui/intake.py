@@ -11,6 +11,7 @@ from pcgweb.audio.decode import load
 from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Take
 from pcgweb.exam.file import is_exam_file, read_exam
+from pcgweb.export.wording import listed
 from pcgweb.recording import Position, Recording
 from pcgweb.settings import load_settings
 from pcgweb.ui.draft import MAX_SPARE, Draft
@@ -109,8 +110,11 @@ def _place(visit: Visit, takes: list[Take], *, alone: bool) -> None:
                 "warning",
             )
     elif len(named) == len(takes):
+        replaced = [position.value for position in named if position in visit.own.takes]
         visit.own.arrange(visit.own.takes | named)
         visit.go(Screen.SUMMARY)
+        if replaced:
+            visit.say(f"Replaced: {listed(replaced)}. Correct the positions can bring the old ones back.")
     else:
         visit.own.set_aside(*takes)
         visit.go(Screen.MATCHING)

@@ -9,7 +9,7 @@ from pcgweb.errors import PcgError
 from pcgweb.recording import Position
 from pcgweb.ui import download, frame, process, resume
 from pcgweb.ui.markup import asset, notice, show
-from pcgweb.ui.visit import current
+from pcgweb.ui.visit import Screen, current
 
 
 def main() -> None:
@@ -40,6 +40,9 @@ def _draw() -> None:
     with body:
         # On demand, so that the first screen does not wait for SciPy and Plotly.
         screen = "position" if isinstance(visit.step, Position) else visit.step.value
+        if visit.step not in (Screen.WELCOME, Screen.EMERGENCY):
+            # Two threads importing one large package can each see half of it.
+            process.warm_up().join()
         importlib.import_module(f"pcgweb.ui.screens.{screen}").draw(visit)
     with unseen:
         download.deliver()

@@ -16,30 +16,38 @@ from pcgweb.ui.markup import Html, muted, tag
 
 @dataclass(frozen=True)
 class Outcomes:
-    """What happens to a thousand people.
-
-    "Could not tell" is a miss in both rates, so it lies inside `missed` and `not_cleared`, and the two shares
-    of right answers are lower bounds.
-    """
+    """What a thousand people are told."""
 
     heard: float
     missed: float
     cleared: float
-    not_cleared: float
+    false_alarms: float
 
     @classmethod
-    def of(cls, sensitivity: float, specificity: float, prevalence: float) -> Self:
-        with_murmur, without = 1000 * prevalence, 1000 * (1 - prevalence)
-        heard, cleared = with_murmur * sensitivity, without * specificity
-        return cls(heard, with_murmur - heard, cleared, without - cleared)
+    def of(cls, figures: Mapping[str, Figure], prevalence: float) -> Self | None:
+        """None unless all four rates were measured. "Could not tell" keeps each pair from summing to 1."""
+        keys = [f"circor/all/{rate}" for rate in ("sensitivity", "missed", "specificity", "false_murmurs")]
+        if not all(key in figures for key in keys):
+            return None
+        shares = (prevalence, prevalence, 1 - prevalence, 1 - prevalence)
+        return cls(*(1000 * share * figures[key].value for share, key in zip(shares, keys, strict=True)))
+
+    @property
+    def unanswered(self) -> float:
+        return max(0, 1000 - self.heard - self.missed - self.cleared - self.false_alarms)
 
     @property
     def murmur_is_right(self) -> float:
-        return self.heard / (self.heard + self.not_cleared or 1)
+        return self.heard / (self.heard + self.false_alarms or 1)
 
     @property
     def no_murmur_is_right(self) -> float:
         return self.cleared / (self.cleared + self.missed or 1)
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100%, which no model can know."""
+    return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
 
 
 def figure_words(figure: Figure | None, form: str = ".0%") -> Html:

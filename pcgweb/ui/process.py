@@ -30,9 +30,11 @@ def without_values(record: logging.LogRecord) -> bool:
 
 
 @cache
-def warm_up() -> None:
+def warm_up() -> threading.Thread:
     """Load what the first result needs while the first visitor reads the first screen."""
-    threading.Thread(target=_rehearse, name="pcgweb-warm-up", daemon=True).start()
+    thread = threading.Thread(target=_rehearse, name="pcgweb-warm-up", daemon=True)
+    thread.start()
+    return thread
 
 
 def _rehearse() -> None:

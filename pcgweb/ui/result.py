@@ -18,6 +18,7 @@ from pcgweb.ui import figures
 from pcgweb.ui.beat import beat_figure
 from pcgweb.ui.download import download_button
 from pcgweb.ui.markup import Html, card, facts, muted, notice, picture, show, tag
+from pcgweb.ui.measured import percent
 from pcgweb.ui.memo import key_of, per_take
 from pcgweb.ui.player import player
 
@@ -37,11 +38,6 @@ def chest(takes: Mapping[Position, Take]) -> Html:
     verdicts = {position: take.analysis.verdict for position, take in takes.items()}
     said = (f"{p.value}, {verdicts[p].words if p in verdicts else 'not recorded'}" for p in Position)
     return picture(chest_svg(verdicts), f"The chest from the front: {'; '.join(said).lower()}.", "chest")
-
-
-def percent(share: float) -> str:
-    """Never 0% or 100%, which no model can know."""
-    return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
 
 
 def source(take: Take) -> Html:
@@ -76,7 +72,7 @@ def sound(take: Take, heading: str = "Listen and look") -> None:
 def average_beat(take: Take, *, small: bool = False) -> Html:
     beat = _view(take).beat
     if beat is None:
-        return tag("p", "Too few clean beats to average.", style_class="muted no-beat")
+        return Html() if small else muted("Too few clean beats to average.")
     if small:
         return beat_figure(beat, small=True)
     length_s = beat.segments[-1].end_s

@@ -15,7 +15,7 @@ class _Notes(Value):
     step: Step = Screen.WELCOME
     person: Person = Person()
     origin: Origin | None = None
-    further: int = 0
+    recordings: int = 0
     example: str | None = None
 
 
@@ -25,7 +25,7 @@ def keep(visit: Visit) -> None:
         step=visit.step,
         person=own.person,
         origin=own.origin,
-        further=len(own.further),
+        recordings=len(own.counted),
         example=visit.example_name,
     )
     blank = notes == _Notes() and not own.takes
@@ -44,14 +44,15 @@ def _restore(takes: dict[Position, Take], text: str) -> None:
     own = visit.own
     if own.empty:
         own.person = notes.person
-        own.origin = notes.origin if takes and not notes.further else None
+        own.origin = notes.origin if len(takes) == notes.recordings else None
     own.takes = takes | own.takes
     if notes.example in examples.names():
         examples.start(str(notes.example))
     if visit.moves == 0 or visit.example:
         visit.go(Screen.SUMMARY if notes.step is Screen.MATCHING else notes.step)
-    if notes.further:
+    if len(takes) < notes.recordings:
         visit.say(
-            "The reload kept one recording for each position. Open the exam file again to see the others.",
+            f"This tab kept {len(takes)} of your {notes.recordings} recordings. "
+            "Record the others again, or open their files.",
             "warning",
         )

@@ -39,7 +39,7 @@ def test_each_method_answers_beside_its_accuracy_and_evidence(server, visit, tmp
     arrive(page, "Summary")
     expect(page.get_by_text(METHOD_NAMES[0])).to_have_count(0)
     switch(page, "Clinician view")
-    expect(page.locator(".st-key-card_clinician")).to_contain_text("Sound alone cannot tell")
+    expect(page.locator(".st-key-card_clinician")).to_contain_text("mitral valve prolapse (MVP)")
     go(page, "Mitral")
     for name in METHOD_NAMES:
         expect(page.get_by_role("row", name=name)).to_contain_text("AUROC")
@@ -71,7 +71,9 @@ def test_no_lesion_is_named_without_a_murmur(server, visit):
 def hospital(serve, tmp_path):
     figures = {
         "circor/all/sensitivity": {"value": 0.9, "low": 0.84, "high": 0.95, "subjects": 140},
-        "circor/all/specificity": {"value": 0.95},
+        "circor/all/specificity": {"value": 0.9},
+        "circor/all/missed": {"value": 0.05},
+        "circor/all/false_murmurs": {"value": 0.05},
         "age/Infant/sensitivity": {"value": 0.71},
         "grade/I/sensitivity": {"value": 0.62},
         "left_out/pascal-a/specificity": {"value": 0.53},
@@ -89,7 +91,7 @@ def test_a_hospitals_models_put_their_classes_and_figures_on_the_page(hospital, 
         "Infant": "71%",
         "Grade I": "62%",
         "iPhones": "53%",
-        '"Murmur heard" is right': "At least 26%At least 81%",
+        '"Murmur heard" is right': "27%82%",
     }.items():
         expect(page.get_by_role("row", name=row)).to_contain_text(words)
     expect(page.locator(".pcg-facts")).to_contain_text("90% (84% to 95%, n = 140)")

@@ -1,6 +1,5 @@
 """How often the answer is right, and on whom that was measured. Every figure comes from a model's card."""
 
-import math
 from collections.abc import Sequence
 
 import streamlit as st
@@ -10,11 +9,20 @@ from pcgweb.runtime import Card, load_card
 from pcgweb.settings import load_settings
 from pcgweb.ui.frame import heading
 from pcgweb.ui.markup import Html, bullets, card, facts, muted, show, table, tag
-from pcgweb.ui.measured import Outcomes, figure_words, measured_on, method_accuracy, method_cards
+from pcgweb.ui.measured import Outcomes, figure_words, measured_on, method_accuracy, method_cards, percent
 from pcgweb.ui.visit import Visit, go
 
 _RATES = {"sensitivity": "Murmurs heard (sensitivity)", "specificity": "Normal hearts cleared (specificity)"}
 _PREVALENCES = {"At home: 2% have a murmur": 0.02, "In a clinic: 20% have a murmur": 0.2}
+_OUTCOMES = (
+    "A murmur, and it is heard",
+    "A murmur, but it is missed",
+    "No murmur, and none is heard",
+    "No murmur, but a false alarm",
+    "Could not tell",
+    '"Murmur heard" is right',
+    '"No murmur heard" is right',
+)
 _GRADES = {"I": "Grade I, barely audible", "II": "Grade II, soft", "III": "Grade III or louder"}
 _AGES = ("neonate", "infant", "child", "adolescent", "young adult", "adult")
 _SOURCES = {
@@ -44,7 +52,8 @@ def draw(visit: Visit) -> None:
         "source": _by_source(model),
         "other": _others(model),
         "methods": _methods(),
-        "credits": _limits_and_credits(model),
+        "limits": [tag("h2", "Limits"), bullets(LIMITS)],
+        "credits": _credits(model),
     }
     for name, parts in sections.items():
         if parts:
@@ -69,39 +78,17 @@ def _overall(model: Card) -> list[Html]:
 
 
 def _meaning(model: Card) -> list[Html]:
-    sensitivity, specificity = (model.figures.get(f"circor/all/{rate}") for rate in _RATES)
-    if not (sensitivity and specificity):
-        return []
-
-    def at_least(share: float) -> Html:
-        return tag("strong", f"At least {math.floor(share * 100)}%")
-
     columns = [
         (
-            f"{o.heard:.0f}",
-            f"{o.missed:.0f}",
-            f"{o.cleared:.0f}",
-            f"{o.not_cleared:.0f}",
-            at_least(o.murmur_is_right),
-            at_least(o.no_murmur_is_right),
+            *(f"{n:.0f}" for n in (o.heard, o.missed, o.cleared, o.false_alarms, o.unanswered)),
+            *(tag("strong", percent(share)) for share in (o.murmur_is_right, o.no_murmur_is_right)),
         )
-        for o in (Outcomes.of(sensitivity.value, specificity.value, p) for p in _PREVALENCES.values())
+        for prevalence in _PREVALENCES.values()
+        if (o := Outcomes.of(model.figures, prevalence))
     ]
-    names = (
-        "Murmur, and it is heard",
-        "Murmur, but missed or no answer",
-        "No murmur, and none is heard",
-        "No murmur, but a false alarm or no answer",
-        '"Murmur heard" is right',
-        '"No murmur heard" is right',
-    )
-    return [
-        tag("h2", "What a result means"),
-        tag("p", "The rarer murmurs are among those tested, the more of the alarms are false."),
-        table(
-            "Outcomes for 1,000 people", ("Of 1,000 people", *_PREVALENCES), zip(names, *columns, strict=True)
-        ),
-    ]
+    rows = list(zip(_OUTCOMES, *columns, strict=True)) if columns else []
+    note = "The rarer murmurs are among those tested, the more of the alarms are false."
+    return _section("What a result means", ("Of 1,000 people", *_PREVALENCES), rows, note)
 
 
 def _by_grade(model: Card) -> list[Html]:
@@ -121,7 +108,11 @@ def _by_source(model: Card) -> list[Html]:
     rows = [
         (_SOURCES.get(name, name), *_rates(model, f"left_out/{name}")) for name in _groups(model, "left_out")
     ]
-    note = "Each source was left wholly out of training, so this is the best guide to a new microphone."
+    note = (
+        "Each source was left wholly out of training, so this is the best guide to a new microphone. For "
+        "BMD-HS and CinC a, sensitivity is over patients with valve disease, not all of whom have an audible "
+        "murmur. The rest is by recording, and many PASCAL b clips hold fewer than three beats."
+    )
     return _section("On other devices", ("Source", *_RATES.values()), rows, note)
 
 
@@ -140,13 +131,9 @@ def _methods() -> list[Html]:
     ]
 
 
-def _limits_and_credits(model: Card) -> list[Html]:
-    return [
-        tag("h2", "Limits"),
-        bullets(LIMITS),
-        tag("h2", "Whose recordings and labels it learned from"),
-        bullets(f"{s.name}: {s.authors} ({s.terms})" for s in model.sources),
-    ]
+def _credits(model: Card) -> list[Html]:
+    rows = [(source.name, source.authors, source.terms) for source in model.sources]
+    return _section("Whose recordings and labels it learned from", ("Data set", "Authors", "Terms"), rows)
 
 
 def _groups(model: Card, kind: str) -> list[str]:

@@ -64,5 +64,10 @@ def _examples() -> None:
             list(hosted),
             index=None,
             key="example_hosted",
-            on_change=lambda: examples.start(st.session_state["example_hosted"]),
+            on_change=_start_hosted,
         )
+
+
+def _start_hosted() -> None:
+    if name := st.session_state["example_hosted"]:
+        examples.start(name)
