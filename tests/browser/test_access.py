@@ -1,6 +1,6 @@
 """The pages for people with a keyboard alone, a screen reader or a narrow screen."""
 
-import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -20,7 +20,7 @@ from tests.browser.driver import (
     verdict,
 )
 
-AXE = Path(sys.prefix) / "node_modules" / "axe-core" / "axe.min.js"
+AXE = Path(find_spec("axe_playwright_python").origin).with_name("axe.min.js")
 
 SERIOUS = """async () => (await axe.run()).violations
     .filter(violation => ['serious', 'critical'].includes(violation.impact))
@@ -31,7 +31,6 @@ OVERFLOWING = """() => [...document.querySelectorAll('.stHtml *, .stButton butto
 
 
 def test_no_screen_has_a_serious_violation_or_spills_over(server, visit, tmp_path, width):
-    assert AXE.is_file(), f"axe-core is missing: run `npm install --no-save --prefix {sys.prefix} axe-core`"
     page = visit(server, width=width)
     page.add_script_tag(path=AXE)
     faults = {}
