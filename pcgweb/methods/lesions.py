@@ -71,5 +71,6 @@ def _profile(recording: Recording, position: Position, screening: Model) -> NDAr
         raise CannotRunError(f"The {position} recording has too few clean beats.")
     frames = extract(recording.resampled(RATE_HZ).samples).frames
     levels = np.array([frames[band].mean(axis=0) for band in _BANDS])
-    by_beat = [[levels[:, beat.frames(state)].mean(axis=1) for state in State] for beat in hearing.beats]
+    beats = [beat for beat in hearing.beats if beat.closed] or hearing.beats
+    by_beat = [[levels[:, beat.frames(state)].mean(axis=1) for state in State] for beat in beats]
     return np.asarray(np.median(by_beat, axis=0).ravel(), np.float32)

@@ -17,6 +17,7 @@ class Calibration(Value):
     offset: float = 0.0
     threshold: float = Field(0.5, ge=0, le=1)
     unsure_above: float = 0.0
+    loud_above: float = 0.0
     timings: tuple[Timing, ...] = ()
     shows_loudness: bool = False
 

@@ -5,6 +5,7 @@ work, needs no estimate of the heart rate, and lets the chain of beats break whe
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -35,11 +36,18 @@ class _Sound(NamedTuple):
 class Beat:
     """The times at which S1, systole, S2 and diastole start, and at which the beat ends.
 
-    A beat is `closed` when its diastole ends at a heard S1.
+    Where a chain of beats starts or ends, the states that were cut off have no length.
     """
 
     edges_s: tuple[float, float, float, float, float]
-    closed: bool
+
+    @property
+    def closed(self) -> bool:
+        """Whether it runs from one heard S1 to the next."""
+        return self.has(State.S1) and self.has(State.DIASTOLE)
+
+    def has(self, state: State) -> bool:
+        return self.edges_s[_ORDER[state] + 1] > self.edges_s[_ORDER[state]]
 
     def frames(self, first: State, last: State | None = None) -> slice:
         """The frames of one state, or from one state through another; at least one."""
@@ -59,6 +67,11 @@ class Beat:
 _ORDER = {state: index for index, state in enumerate(State)}
 
 
+def count_beats(beats: Sequence[Beat]) -> int:
+    """Pairs of sounds: the S2 that opens a recording and the S1 that ends it make one beat between them."""
+    return sum(beat.has(State.S1) + beat.has(State.S2) for beat in beats) // 2
+
+
 def decode_beats(states: NDArray[np.float32]) -> list[Beat]:
     """The likeliest beats, in order and without overlap."""
     sounds = sorted(_candidates(states[0], is_s1=True) + _candidates(states[2], is_s1=False))
@@ -66,13 +79,15 @@ def decode_beats(states: NDArray[np.float32]) -> list[Beat]:
     end_s = (states.shape[1] - 1) * FRAME_S
     beats: list[Beat] = []
     for chain in _best_chains(sounds, systole_s, diastole_s):
+        if len(chain) < (2 if chain[0].is_s1 else 3):
+            continue
         edges = _edges(chain, beats[-1].edges_s[-1] if beats else 0.0, end_s)
-        for index in range(0 if chain[0].is_s1 else 1, len(chain) - 1, 2):
-            s1, systole, s2, diastole = edges[2 * index : 2 * index + 4]
-            closed = index + 2 < len(chain)
-            beats.append(
-                Beat((s1, systole, s2, diastole, edges[2 * index + 4] if closed else diastole), closed)
-            )
+        if not chain[0].is_s1:
+            edges = edges[:1] * 2 + edges
+        edges += edges[-1:] * (-len(edges) % 4 + 1)
+        for first in range(0, len(edges) - 1, 4):
+            s1, systole, s2, diastole, end = edges[first : first + 5]
+            beats.append(Beat((s1, systole, s2, diastole, end)))
     return beats
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pcgweb.recording import State, Stretch
 from pcgweb.screening.calibration import Calibration
-from pcgweb.screening.decoder import Beat
+from pcgweb.screening.decoder import Beat, count_beats
 from pcgweb.screening.features import FRAME_S
 from pcgweb.screening.findings import Loudness, Murmur, Timing
 from pcgweb.screening.listening import Heard
@@ -20,7 +20,7 @@ _FEW_BEATS_MARGIN = 3.0
 
 def murmur_score(beats: Sequence[Beat], heard: Heard) -> float:
     """The murmur's strength, less a margin for few beats, in which a breath can fall in step with systole."""
-    return _strength(beats, heard) - _FEW_BEATS_MARGIN / math.sqrt(len(beats))
+    return _strength(beats, heard) - _FEW_BEATS_MARGIN / math.sqrt(count_beats(beats))
 
 
 def _strength(beats: Sequence[Beat], heard: Heard) -> float:
@@ -42,7 +42,7 @@ def describe_murmur(beats: Sequence[Beat], heard: Heard, calibration: Calibratio
         if len(marked) >= 2:
             start_s, end_s = max(start_s, marked[0] - FRAME_S / 2), min(end_s, marked[-1] + FRAME_S / 2)
             stretches.append(Stretch(start_s=round(start_s, 3), end_s=round(end_s, 3)))
-    loudness = Loudness.LOUD if heard.loud > 0 else Loudness.SOFT
+    loudness = Loudness.LOUD if heard.loud > calibration.loud_above else Loudness.SOFT
     return Murmur(
         timing=timing if timing in calibration.timings else None,
         loudness=loudness if calibration.shows_loudness else None,
@@ -53,5 +53,5 @@ def describe_murmur(beats: Sequence[Beat], heard: Heard, calibration: Calibratio
 
 def _recurring(beats: Sequence[Beat], heard: Heard, state: State) -> float:
     """The logit that a third of this state's frames reach, in the median beat."""
-    logits = (sorted(heard.murmur_frames[beat.frames(state)].tolist()) for beat in beats)
-    return float(median(values[2 * len(values) // 3] for values in logits))
+    logits = (sorted(heard.murmur_frames[beat.frames(state)].tolist()) for beat in beats if beat.has(state))
+    return float(median([values[2 * len(values) // 3] for values in logits] or [-math.inf]))

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pcgweb.recording import Recording, State, Stretch
+from pcgweb.recording import Recording, Samples, State, Stretch
 from pcgweb.screening.decoder import Beat
+from pcgweb.screening.features import FRAME_S
 from pcgweb.screening.findings import Fault
 from pcgweb.screening.listening import Heard
 
@@ -14,25 +15,26 @@ _CLEAN = 0.5
 # Noise can pass for a beat now and then, but not convincingly and not three times in a row.
 _CONVINCING = 0.8
 _SHORT_S = 4.0
+_TRACE_OF_HEART_S = 1.0
 _QUIET_PEAK = 10 ** (-50 / 20)
 _CLIPPED_SHARE = 0.02
 
 
-def cleanness(beat: Beat, heard: Heard) -> float:
+def _cleanness(beat: Beat, heard: Heard) -> float:
     chances = heard.clean[beat.frames(State.S1, State.S2)].tolist()
     return float(sum(chances) / len(chances))
 
 
 def clean_beats(beats: Sequence[Beat], heard: Heard) -> list[Beat]:
     """The beats that stand clear of noise; none unless some convince as a heart."""
-    scores = [cleanness(beat, heard) for beat in beats]
+    scores = [_cleanness(beat, heard) for beat in beats]
     runs = (sum(scores[first : first + FEWEST_BEATS]) / FEWEST_BEATS for first in range(len(scores)))
     if max(runs, default=0) < _CONVINCING * min(len(scores), FEWEST_BEATS) / FEWEST_BEATS:
         return []
     return [beat for beat, score in zip(beats, scores, strict=True) if score >= _CLEAN]
 
 
-def name_faults(recording: Recording, *, heart_heard: bool, beats: int) -> tuple[Fault, ...]:
+def name_faults(recording: Recording, heard: Heard, beats: int) -> tuple[Fault, ...]:
     """The causes of a recording that gets no answer, the likeliest first."""
     samples = recording.samples
     faults = []
@@ -40,17 +42,19 @@ def name_faults(recording: Recording, *, heart_heard: bool, beats: int) -> tuple
         faults.append(Fault.TOO_SHORT)
     if samples.size and samples.max() / 2 - samples.min() / 2 < _QUIET_PEAK:
         faults.append(Fault.TOO_QUIET)
-    elif samples.size and clipped_share(recording) > _CLIPPED_SHARE:
+    elif samples.size and _clipped_share(samples) > _CLIPPED_SHARE:
         faults.append(Fault.CLIPPED)
+    heart_heard = beats or np.count_nonzero(heard.clean > _CLEAN) * FRAME_S >= _TRACE_OF_HEART_S
     return tuple(faults) or (Fault.TOO_NOISY if heart_heard else Fault.NO_HEARTBEAT,)
 
 
-def clipped_share(recording: Recording) -> float:
-    """The share of samples that lie flat against the highest or the lowest value."""
-    samples = recording.samples
+def _clipped_share(samples: Samples) -> float:
+    """The share of samples at full scale, or flat against a lower rail: a hum's peaks only touch theirs."""
     low, high = float(samples.min()), float(samples.max())
-    margin = 0.002 * (high - low)
-    return float(np.count_nonzero((samples >= high - margin) | (samples <= low + margin)) / len(samples))
+    margin = 1e-4 * (high - low)
+    railed = (samples >= high - margin) | (samples <= low + margin)
+    at_full_scale = np.count_nonzero(np.abs(samples) > 0.98) if max(high, -low) < 1.5 else 0
+    return float(max(np.count_nonzero(railed[1:] & railed[:-1]), at_full_scale) / len(samples))
 
 
 def noisy_stretches(beats: Sequence[Beat], duration_s: float) -> tuple[Stretch, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 from pcgweb.recording import Recording
 from pcgweb.runtime import Model
 from pcgweb.screening.calibration import Calibration
-from pcgweb.screening.decoder import Beat, decode_beats
+from pcgweb.screening.decoder import Beat, count_beats, decode_beats
 from pcgweb.screening.features import RATE_HZ
 from pcgweb.screening.findings import Quality, Screening, Verdict
 from pcgweb.screening.listening import Heard, listen
@@ -35,7 +35,7 @@ def hear(recording: Recording, model: Model) -> Hearing:
     heard = listen(samples if samples.size else np.zeros(1, np.float32), model)
     beats = clean_beats(decode_beats(heard.states), heard)
     return Hearing(
-        recording, heard, beats, murmur_score(beats, heard) if len(beats) >= FEWEST_BEATS else None
+        recording, heard, beats, murmur_score(beats, heard) if count_beats(beats) >= FEWEST_BEATS else None
     )
 
 
@@ -49,8 +49,8 @@ def judge(hearing: Hearing, calibration: Calibration) -> Screening:
         murmur_probability=probability if usable else None,
         heart_rate_bpm=heart_rate_bpm(beats),
         quality=Quality(
-            faults=() if usable else name_faults(recording, heart_heard=bool(beats), beats=len(beats)),
-            clean_beats=len(beats),
+            faults=() if usable else name_faults(recording, heard, count_beats(beats)),
+            clean_beats=count_beats(beats),
             noisy=noisy_stretches(beats, recording.duration_s),
         ),
         rhythm=describe_rhythm(beats) if usable else None,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pcgweb.screening.decoder import decode_beats
+from pcgweb.screening.decoder import count_beats, decode_beats
 from pcgweb.screening.rhythm import heart_rate_bpm
 
 
@@ -37,3 +37,11 @@ def test_one_kind_of_sound_makes_no_beat():
     states = chances()
     states[2] = 0
     assert decode_beats(states) == []
+
+
+def test_sounds_at_the_ends_are_kept_and_counted():
+    beats = decode_beats(chances(4)[:, 20:170])
+    states = [segment.state for beat in beats for segment in beat.segments()]
+    assert states == ["s2", "diastole", *["s1", "systole", "s2", "diastole"] * 2, "s1"]
+    assert count_beats(beats) == 3
+    assert heart_rate_bpm(beats) == 60

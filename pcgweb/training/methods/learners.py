@@ -24,7 +24,7 @@ Numbers = NDArray[np.intp]
 _BATCH = 32
 # Enough passes for a small set; a large one stops at the most steps.
 _PASSES = 40
-_MOST_STEPS = {"scalogram-cnn": 2000, "mfcc-lstm": 1000, "wavelet-cnn-lstm": 1500}
+_MOST_STEPS = {"scalogram-cnn": 2000, "mfcc-lstm": 1000, "wavelet-cnn-lstm": 800}
 _ROWS_PER_TREE = 6000
 
 

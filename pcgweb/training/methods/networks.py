@@ -5,7 +5,7 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
-from pcgweb.methods import mfcc_lstm, scalogram_cnn
+from pcgweb.methods import mfcc_lstm, scalogram_cnn, wavelet_cnn_lstm
 
 
 class ScalogramCnn(nn.Module):
@@ -70,11 +70,13 @@ class WaveletCnnLstm(nn.Module):
             convolution = nn.Conv2d(before, after, (1, taps), (1, stride), (0, taps // 2))
             self.convolutions.extend([convolution, nn.BatchNorm2d(after), nn.ReLU(), nn.MaxPool2d((1, 2))])
         self.lstm = nn.LSTM(16, 64)
-        self.dense = nn.Sequential(nn.Dropout(0.2), nn.Linear(128, classes))
+        # The bands lie end to end, so every step of the LSTM is kept: its place tells the band.
+        steps = round(wavelet_cnn_lstm.COEFFICIENTS / 64)
+        self.dense = nn.Sequential(nn.Flatten(), nn.Dropout(0.3), nn.Linear(steps * 64, classes))
 
     def forward(self, x: Tensor) -> Tensor:
-        # A murmur's coefficients are a hundredth of the valve sounds'; compressed, both count.
-        compressed = (x / (x * x + 1e-4) ** 0.35)[:, None, None].contiguous(memory_format=torch.channels_last)
-        states = self.lstm(self.convolutions(compressed)[:, :, 0].permute(2, 0, 1))[0]
-        logits: Tensor = self.dense(torch.cat([states.mean(0), states.amax(0)], 1))
+        # A murmur's coefficients are a hundredth of the valve sounds', and their signs are random.
+        sizes = (x.abs() / (x * x + 1e-4) ** 0.35)[:, None, None]
+        features = self.convolutions(sizes.contiguous(memory_format=torch.channels_last))
+        logits: Tensor = self.dense(self.lstm(features[:, :, 0].permute(2, 0, 1))[0].transpose(0, 1))
         return logits

@@ -87,6 +87,10 @@ def circor_traits(clip: Clip) -> tuple[Timing | None, bool | None]:
     ), grade != "I/VI" if grade else None
 
 
+def is_most_audible(clip: Clip) -> bool:
+    return clip.facts["Most audible location"] == clip.path.stem.split("_")[1]
+
+
 def make_examples(clips: Sequence[Clip], sounds: Sequence[Heart], count: int, *, seed: int) -> Examples:
     maker = _Maker(clips, sounds, np.random.default_rng(seed))
     examples = np.zeros(count, EXAMPLE)
@@ -109,8 +113,9 @@ def _labels_of(clip: Clip) -> _Labels:
         absent = clip.label == "normal"
         return _Labels(False if absent else None, unsure=clip.label == "unknown", clean=False)
     timing, loud = circor_traits(clip)
-    loudest = clip.facts["Most audible location"] == clip.path.stem.split("_")[1]
-    return _Labels(True, 0.01, timing, loud if loudest or not loud else None, unsure=False, clean=False)
+    return _Labels(
+        True, 0.01, timing, loud if is_most_audible(clip) or not loud else None, unsure=False, clean=False
+    )
 
 
 def _kind_of(clip: Clip) -> str:

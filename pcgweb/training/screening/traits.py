@@ -17,7 +17,6 @@ from pcgweb.training.report import Report
 from pcgweb.training.screening.cases import Case, patients_of, subjects_of
 from pcgweb.training.screening.examples import circor_traits
 
-_SHOW_ALL = Calibration(timings=tuple(Timing), shows_loudness=True)
 _LEAST_PRECISION = 0.5
 
 
@@ -61,7 +60,8 @@ def score_traits(report: Report, cases: Sequence[Case], calibration: Calibration
 
 
 def _murmur(case: Case) -> Murmur:
-    return describe_murmur(case.hearing.beats, case.hearing.heard, _SHOW_ALL)
+    showing_all = case.calibration.model_copy(update={"timings": tuple(Timing), "shows_loudness": True})
+    return describe_murmur(case.hearing.beats, case.hearing.heard, showing_all)
 
 
 def _beats_guessing(

@@ -12,6 +12,7 @@ from pcgweb.screening.calibration import Calibration
 from pcgweb.screening.findings import Verdict
 from pcgweb.screening.verdict import decide
 from pcgweb.training.screening.cases import Case, patients_of, weighted_accuracy
+from pcgweb.training.screening.examples import circor_traits, is_most_audible
 
 _THRESHOLDS = np.linspace(0.15, 0.7, 12).round(2)
 _UNSURE_LIMITS = np.linspace(-2, 1, 13)
@@ -26,7 +27,9 @@ def calibrate(cases: Sequence[Case]) -> Calibration:
     if len({case.clip.murmur for case in scored}) < 2:
         raise PcgError("no_data", "The network found clean beats in too few recordings to set its threshold.")
     line = LogisticRegression().fit([[c.hearing.score] for c in scored], [c.clip.murmur for c in scored])
-    scale = Calibration(slope=round(line.coef_[0, 0], 4), offset=round(line.intercept_[0], 4))
+    scale = Calibration(
+        slope=round(line.coef_[0, 0], 4), offset=round(line.intercept_[0], 4), loud_above=_loud_above(scored)
+    )
     grid = [
         [scale.model_copy(update={"threshold": float(t), "unsure_above": float(u)}) for u in _UNSURE_LIMITS]
         for t in _THRESHOLDS
@@ -36,6 +39,19 @@ def calibrate(cases: Sequence[Case]) -> Calibration:
     merit = gaussian_filter(accuracy, 1, mode="nearest") - 100 * excess
     row, column = np.unravel_index(merit.argmax(), merit.shape)
     return grid[row][column]
+
+
+def _loud_above(cases: Sequence[Case]) -> float:
+    """The logit from which a murmur, where it is most audible, is more likely above grade I than not."""
+    graded = [
+        (case.hearing.heard.loud, loud)
+        for case in cases
+        if (loud := circor_traits(case.clip)[1]) is not None and is_most_audible(case.clip)
+    ]
+    if len({loud for _, loud in graded}) < 2:
+        return 0.0
+    line = LogisticRegression().fit([[logit] for logit, _ in graded], [loud for _, loud in graded])
+    return round(float(-line.intercept_[0] / line.coef_[0, 0]), 3)
 
 
 def _tried(cases: Sequence[Case], calibration: Calibration) -> tuple[float, float]:
