@@ -42,7 +42,7 @@ def recorder(position: Position, *, on_recorded: OnRecorded) -> None:
     }
     with st.container(gap=None):
         _card(key=CARD_KEY, data=data, on_finished_change=lambda: line.collect(on_recorded))
-        _relay_messages(line)
+        _relay_messages(line, data["collected"])
 
 
 def close_recorder() -> None:
@@ -52,8 +52,11 @@ def close_recorder() -> None:
 
 
 @st.fragment
-def _relay_messages(line: Line) -> None:
+def _relay_messages(line: Line, drawn_collected: object) -> None:
     """Apart from the card, so that a message reruns nothing else and resends only a few lines of script."""
+    if line.collected != drawn_collected:
+        # Streamlit merged the request to collect into a run of this fragment alone.
+        st.rerun()
     _relay(
         key=RELAY_KEY,
         # As text, since a nested dictionary would make Streamlit import pandas.

@@ -21,6 +21,8 @@ _PREFERENCES = {
     "media.peerconnection.ice.force_interface": "lo",
     "media.peerconnection.ice.obfuscate_host_addresses": False,
     "media.cubeb.sandbox": False,
+    # With its usual few milliseconds of buffer, Firefox drops samples whenever the machine is busy.
+    "media.cubeb_latency_mtg_frames": 9600,
     # Whatever is not for loopback goes to a proxy that is not there.
     "network.proxy.type": 1,
     "network.proxy.socks": "127.0.0.1",
@@ -102,5 +104,5 @@ def firefox(folder, microphone):
         ) as socket,
     ):
         tab = Tab(socket)
-        with running([player, "--device=chest", microphone], sound.stat, **quiet):
+        with running([player, "--device=chest", "--latency-msec=2000", microphone], sound.stat, **quiet):
             yield tab

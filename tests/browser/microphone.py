@@ -54,9 +54,14 @@ def record_for(page, seconds):
 
 def held(page, position):
     """The take as Python has it, read from the copy that it sends to the tab."""
-    return unpack(
-        page.wait_for_function("key => sessionStorage.getItem(key)", arg=HELD + position).json_value()
-    )
+    try:
+        text = page.wait_for_function("key => sessionStorage.getItem(key)", arg=HELD + position).json_value()
+    except Exception as error:
+        error.add_note(
+            f"No {position} take. The page: {' '.join(page.locator('[data-testid=stMain]').aria_snapshot().split())}"
+        )
+        raise
+    return unpack(text)
 
 
 def fidelity(heard, source):

@@ -81,7 +81,10 @@ def test_permission_refused(server, visit, launch):
 
 
 def test_a_microphone_that_is_missing_or_taken(page):
-    for error, words in [("NotFoundError", "No microphone was found"), ("NotReadableError", "Close other apps")]:
+    for error, words in [
+        ("NotFoundError", "No microphone was found"),
+        ("NotReadableError", "Close other apps"),
+    ]:
         page.evaluate(
             "name => { navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', name)) }",
             error,

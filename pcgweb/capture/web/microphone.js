@@ -17,12 +17,36 @@ const OPENING_PROBLEMS = {
 
 // Browsers stop calling a node whose output is silent, hence the inaudible offset.
 const WORKLET = `registerProcessor("tap", class extends AudioWorkletProcessor {
+  blocks = [];
   process([input], [output]) {
-    if (input.length) this.port.postMessage(input);
+    if (input.length) this.blocks.push([input.map((channel) => channel.slice()), currentTime]);
+    if (this.blocks.length >= 20) this.port.postMessage(this.blocks.splice(0));
     output[0].fill(1e-9);
     return true;
   }
 });`;
+
+// Hands over all that has gathered whenever the page asks. A slow page that took each 10 ms block in a turn of
+// its own would fall ever further behind.
+const READER = `onmessage = async ({ data: readable }) => {
+  const [reader, blocks] = [readable.getReader(), []];
+  let wanted = true;
+  onmessage = () => (wanted = true);
+  for (let frame; (frame = (await reader.read()).value); frame.close()) {
+    const channels = Array.from({ length: frame.numberOfChannels }, (_, planeIndex) => {
+      const samples = new Float32Array(frame.numberOfFrames);
+      frame.copyTo(samples, { planeIndex, format: "f32-planar" });
+      return samples;
+    });
+    blocks.push({ channels, rateHz: frame.sampleRate, startMs: frame.timestamp / 1000 });
+    if (wanted && blocks.length >= 5) {
+      postMessage(blocks.splice(0));
+      wanted = false;
+    }
+  }
+};`;
+
+const urlOf = (source) => URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
 
 export async function listMicrophones() {
   const devices = (await navigator.mediaDevices?.enumerateDevices()) ?? [];
@@ -52,6 +76,7 @@ export class Microphone {
   constructor(track, onSound, onLost) {
     Object.assign(this, { track, onSound, onLost, settings: track.getSettings() });
     this.silentS = 0;
+    this.clockMs = Infinity;
     this.closing = new AbortController();
     const { signal } = this.closing;
     track.addEventListener("ended", () => this.lose("unplugged"), { signal });
@@ -87,37 +112,43 @@ export class Microphone {
     if (groupId && !(await listMicrophones()).some((device) => device.groupId === groupId)) this.lose("unplugged");
   }
 
-  // Exact, where the browser has it. The queue is long enough to outlast any stall of the page.
+  // Exact, where the browser has it.
   async readFrames() {
-    const reader = new MediaStreamTrackProcessor({ track: this.track, maxBufferSize: 3000 }).readable.getReader();
-    let dueS = Infinity;
-    for (let frame; (frame = (await reader.read()).value); frame.close()) {
-      const channels = Array.from({ length: frame.numberOfChannels }, (_, planeIndex) => {
-        const samples = new Float32Array(frame.numberOfFrames);
-        frame.copyTo(samples, { planeIndex, format: "f32-planar" });
-        return samples;
-      });
-      const lateS = frame.timestamp / 1e6 - dueS;
-      dueS = (frame.timestamp + frame.duration) / 1e6;
-      // A gap that was closed up would shift every later beat.
-      if (lateS > LEAST_GAP_S) this.fill(Math.min(lateS, 30));
-      this.hear(channels, frame.sampleRate);
-    }
+    const { readable } = new MediaStreamTrackProcessor({ track: this.track, maxBufferSize: 3000 });
+    const worker = new Worker(urlOf(READER));
+    this.closing.signal.addEventListener("abort", () => worker.terminate());
+    let dueMs = Infinity;
+    worker.onerror = () => this.lose("in_use");
+    worker.onmessage = ({ data: blocks }) => {
+      worker.postMessage("more");
+      for (const { channels, rateHz, startMs } of blocks) {
+        const lateS = (startMs - dueMs) / 1000;
+        dueMs = startMs + (1000 * channels[0].length) / rateHz;
+        // A gap that was closed up would shift every later beat.
+        if (lateS > LEAST_GAP_S) this.fill(Math.min(lateS, 30));
+        this.hear(channels, rateHz, startMs);
+      }
+    };
+    worker.postMessage(readable, [readable]);
   }
 
   async readWorklet(context) {
-    const url = URL.createObjectURL(new Blob([WORKLET], { type: "text/javascript" }));
-    await context.audioWorklet.addModule(url).finally(() => URL.revokeObjectURL(url));
+    await context.audioWorklet.addModule(urlOf(WORKLET));
     // Kept on `this`, or Firefox collects the source and the sound stops.
     this.source = context.createMediaStreamSource(new MediaStream([this.track]));
     const tap = new AudioWorkletNode(context, "tap");
-    tap.port.onmessage = ({ data }) => this.hear(data, context.sampleRate);
+    tap.port.onmessage = ({ data: blocks }) => {
+      for (const [channels, timeS] of blocks) this.hear(channels, context.sampleRate, 1000 * timeS);
+    };
     this.source.connect(tap).connect(context.destination);
   }
 
   // The first two channels are averaged, since a line-in stethoscope may be on either.
-  hear([left, right = left], rateHz) {
+  hear([left, right = left], rateHz, deviceMs) {
     if (this.closing.signal.aborted) return;
+    // The block that came soonest ties the device's clock to the page's. The tie slackens, as clocks drift.
+    this.clockMs = Math.min(this.clockMs + (100 * left.length) / rateHz, performance.now() - deviceMs);
+    this.capturedAt = deviceMs + this.clockMs;
     if (this.inputRateHz !== rateHz) Object.assign(this, { inputRateHz: rateHz, decimator: new Decimator(rateHz) });
     const block = left.map((sample, i) => (sample + right[i]) / 2);
     this.silentS = block.some(Boolean) ? 0 : this.silentS + block.length / rateHz;

@@ -9,12 +9,10 @@ import { COUNTDOWN_S, MANUAL_S, MOVING_S, Sitting } from "./sitting.js";
 // waits for a restarted server to bring the card back.
 const UNMOUNTED_MS = 1000;
 const UNMOUNTED_RECORDING_MS = 20000;
-const FRAME_MS = 40;
 
 const scope = new Scope();
 const choices = { device: "", deviceName: "", handsFree: true, ...recall() };
-let card, page, trigger, sitting, problem, unmounted;
-let drawnAt = 0;
+let card, page, trigger, sitting, problem, unmounted, drawing;
 
 function recall() {
   try {
@@ -36,10 +34,14 @@ function choose(changes) {
 
 const part = (name) => card.querySelector(`.${name}`);
 
-// Screen readers read a live region again whenever it is written to.
-function write(name, text) {
-  if (part(name).textContent !== text) part(name).textContent = text;
+// Any write costs a new layout, and makes a screen reader read a live region again.
+function change(target, values) {
+  for (const [name, value] of Object.entries(values)) {
+    if (target[name] !== value) target[name] = value;
+  }
 }
+
+const write = (name, textContent) => change(part(name), { textContent });
 
 function begin(mode) {
   sitting?.end();
@@ -52,9 +54,7 @@ function begin(mode) {
       if (!listed) listDevices();
       listed = true;
       scope.add(samples, rateHz);
-      if (performance.now() - drawnAt < FRAME_MS) return;
-      drawnAt = performance.now();
-      requestAnimationFrame(drawSound);
+      drawing ??= requestAnimationFrame(drawSound);
     },
     onChange: render,
     onFinished: (stream) => trigger("finished", stream),
@@ -78,6 +78,7 @@ async function listDevices() {
 }
 
 function drawSound() {
+  drawing = null;
   scope.draw(part("trace"));
   part("level").value = scope.level;
 }
@@ -102,11 +103,11 @@ function describe() {
     case "recording":
       return mode === "manual"
         ? [`Recording: ${page.position}`, words, `${left(MANUAL_S, doneS)} s`, doneS / MANUAL_S]
-        : [`Recording: ${page.position}`, words, `${Math.floor(doneS)} s`, Math.max(advice?.share ?? 0, doneS / page.maxRecordingS)];
+        : [`Recording: ${page.position}`, words, `${Math.floor(doneS)} s`, advice?.share ?? 0];
     case "saving":
       return ["Recorded", "Analysing.", "", 1];
     case "moving":
-      return [`Move to the ${page.position} spot`, "Lift the microphone, and press it down there.", `${left(MOVING_S, elapsedS)}`];
+      return [`Move to the ${page.position} spot`, "Lift, move and press again.", `${left(MOVING_S, elapsedS)}`];
     default:
       return choices.handsFree
         ? ["Ready to record", "One beep: a heartbeat is heard, hold still. Three beeps: move to the next spot."]
@@ -125,7 +126,7 @@ function render() {
   if (phase !== card.dataset.phase && (coached || phase === "countdown")) {
     requestAnimationFrame(() => part("controls").scrollIntoView({ block: "nearest" }));
   }
-  Object.assign(card.dataset, {
+  change(card.dataset, {
     phase,
     position: page.position,
     cue: (coached && sitting.advice?.cue) || "",
@@ -138,11 +139,11 @@ function render() {
   write("problem", trouble?.message ?? "");
   write("go", recording ? "Stop" : "Start recording");
   write("check", checking ? "End the check" : "Check microphone");
-  part("share").value = share;
+  change(part("share"), { value: share });
   // Not `disabled`, which would drop the keyboard's focus.
-  part("go").ariaDisabled = phase === "saving" && !trouble;
+  change(part("go"), { ariaDisabled: String(phase === "saving" && !trouble) });
   part("hands-free").checked = choices.handsFree;
-  for (const name of ["device", "hands-free", "check"]) part(name).disabled = recording;
+  for (const name of ["device", "hands-free", "check"]) change(part(name), { disabled: recording });
 }
 
 function wire() {

@@ -17,7 +17,9 @@ export const MOVING_S = 8;
 const LEAST_KEPT_S = 3;
 const LOST_FOR_S = 4;
 const ASK_AGAIN_MS = 2000;
-const DEAD_AFTER_MS = 10000;
+const TICK_MS = 100;
+// In ticks, which stop too while the page is stalled.
+const DEAD_AFTER_TICKS = 100;
 const FIRST_PHASES = { check: "checking", manual: "countdown", hands_free: "listening" };
 const HEARTLESS = ["no_heartbeat", "too_quiet", "noisy"];
 
@@ -55,8 +57,8 @@ export class Sitting {
       onProgress: (progress) => this.follow(progress),
       onProblem: (problem) => this.refused(problem),
     });
-    this.soundAt = performance.now();
-    this.timer = setInterval(() => this.tick(), 100);
+    this.soundlessTicks = 0;
+    this.timer = setInterval(() => this.tick(), TICK_MS);
     this.listen(FIRST_PHASES[this.mode]);
     this.onChange();
     // A phone that locks its screen stops its microphone.
@@ -81,7 +83,9 @@ export class Sitting {
 
   hear(samples, rateHz, gapS) {
     if (!this.link) return;
-    this.soundAt = performance.now();
+    this.soundlessTicks = 0;
+    // By when the sound was made: on a busy phone, the tone may still be in the queue.
+    if (this.phase === "starting" && this.microphone.capturedAt >= this.quietAt) this.record();
     if (this.stream && this.stream.rateHz !== rateHz) return this.stop(new Problem("unplugged"));
     const keep = this.phase === "recording";
     const handsFree = this.mode === "hands_free";
@@ -98,16 +102,15 @@ export class Sitting {
   tick() {
     const { phase, elapsedS } = this;
     if (phase === "countdown" && elapsedS >= COUNTDOWN_S - 0.6) this.announce();
-    else if (phase === "starting" && elapsedS >= this.quietInS) this.record();
     else if (phase === "moving" && elapsedS >= MOVING_S) this.enter("listening");
     // A device that opens and then gives nothing would never fill its stream.
-    if (phase !== "saving" && performance.now() - this.soundAt > DEAD_AFTER_MS) return this.stop(new Problem("in_use"));
+    if (phase !== "saving" && ++this.soundlessTicks > DEAD_AFTER_TICKS) return this.stop(new Problem("in_use"));
     this.link.tick();
     this.onChange();
   }
 
   announce() {
-    this.quietInS = signal(this.context, "start");
+    this.quietAt = performance.now() + 1000 * signal(this.context, "start");
     this.enter("starting");
   }
 
