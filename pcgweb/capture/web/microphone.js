@@ -19,7 +19,7 @@ const OPENING_PROBLEMS = {
 const WORKLET = `registerProcessor("tap", class extends AudioWorkletProcessor {
   blocks = [];
   process([input], [output]) {
-    if (input.length) this.blocks.push([input.map((channel) => channel.slice()), currentTime]);
+    if (input.length) this.blocks.push([input.map((channel) => channel.slice()), Date.now()]);
     if (this.blocks.length >= 20) this.port.postMessage(this.blocks.splice(0));
     output[0].fill(1e-9);
     return true;
@@ -38,7 +38,7 @@ const READER = `onmessage = async ({ data: readable }) => {
       frame.copyTo(samples, { planeIndex, format: "f32-planar" });
       return samples;
     });
-    blocks.push({ channels, rateHz: frame.sampleRate, startMs: frame.timestamp / 1000 });
+    blocks.push({ channels, rateHz: frame.sampleRate, startMs: frame.timestamp / 1000, at: Date.now() });
     if (wanted && blocks.length >= 5) {
       postMessage(blocks.splice(0));
       wanted = false;
@@ -76,7 +76,6 @@ export class Microphone {
   constructor(track, onSound, onLost) {
     Object.assign(this, { track, onSound, onLost, settings: track.getSettings() });
     this.silentS = 0;
-    this.clockMs = Infinity;
     this.closing = new AbortController();
     const { signal } = this.closing;
     track.addEventListener("ended", () => this.lose("unplugged"), { signal });
@@ -121,12 +120,13 @@ export class Microphone {
     worker.onerror = () => this.lose("in_use");
     worker.onmessage = ({ data: blocks }) => {
       worker.postMessage("more");
-      for (const { channels, rateHz, startMs } of blocks) {
-        const lateS = (startMs - dueMs) / 1000;
+      for (const { channels, rateHz, startMs, at } of blocks) {
+        // Chromium can change the origin of its timestamps in mid-stream, so the wall clock must agree.
+        const lateS = Math.min(startMs - dueMs, at - (this.capturedAt ?? at)) / 1000;
         dueMs = startMs + (1000 * channels[0].length) / rateHz;
         // A gap that was closed up would shift every later beat.
         if (lateS > LEAST_GAP_S) this.fill(Math.min(lateS, 30));
-        this.hear(channels, rateHz, startMs);
+        this.hear(channels, rateHz, at);
       }
     };
     worker.postMessage(readable, [readable]);
@@ -138,17 +138,15 @@ export class Microphone {
     this.source = context.createMediaStreamSource(new MediaStream([this.track]));
     const tap = new AudioWorkletNode(context, "tap");
     tap.port.onmessage = ({ data: blocks }) => {
-      for (const [channels, timeS] of blocks) this.hear(channels, context.sampleRate, 1000 * timeS);
+      for (const [channels, at] of blocks) this.hear(channels, context.sampleRate, at);
     };
     this.source.connect(tap).connect(context.destination);
   }
 
   // The first two channels are averaged, since a line-in stethoscope may be on either.
-  hear([left, right = left], rateHz, deviceMs) {
+  hear([left, right = left], rateHz, capturedAt) {
     if (this.closing.signal.aborted) return;
-    // The block that came soonest ties the device's clock to the page's. The tie slackens, as clocks drift.
-    this.clockMs = Math.min(this.clockMs + (100 * left.length) / rateHz, performance.now() - deviceMs);
-    this.capturedAt = deviceMs + this.clockMs;
+    this.capturedAt = capturedAt;
     if (this.inputRateHz !== rateHz) Object.assign(this, { inputRateHz: rateHz, decimator: new Decimator(rateHz) });
     const block = left.map((sample, i) => (sample + right[i]) / 2);
     this.silentS = block.some(Boolean) ? 0 : this.silentS + block.length / rateHz;

@@ -6,8 +6,6 @@ const BEEP_S = 0.13;
 const PAUSE_S = 0.05;
 // A Bluetooth speaker's delay, and the room's echo.
 const SETTLE_S = 0.45;
-// What a browser reports is not to be trusted beyond this.
-const MAX_LATENCY_S = 0.5;
 
 // Returns the seconds until all is quiet again.
 export function signal(context, name) {
@@ -17,7 +15,7 @@ export function signal(context, name) {
   if (context.state === "running") {
     tune.forEach((frequency, i) => beep(context, frequency, context.currentTime + i * (BEEP_S + PAUSE_S)));
   }
-  return tune.length * (BEEP_S + PAUSE_S) + SETTLE_S + Math.min(context.outputLatency || 0, MAX_LATENCY_S);
+  return tune.length * (BEEP_S + PAUSE_S) + SETTLE_S + (context.outputLatency || 0);
 }
 
 function beep(context, frequency, startS) {

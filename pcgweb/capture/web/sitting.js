@@ -110,7 +110,7 @@ export class Sitting {
   }
 
   announce() {
-    this.quietAt = performance.now() + 1000 * signal(this.context, "start");
+    this.quietAt = Date.now() + 1000 * signal(this.context, "start");
     this.enter("starting");
   }
 
