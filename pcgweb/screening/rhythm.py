@@ -2,23 +2,33 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import fmean, median
+from statistics import fmean, median, median_low
 
+import numpy as np
+from numpy.typing import NDArray
+
+from pcgweb.recording import State
 from pcgweb.screening.decoder import Beat
 from pcgweb.screening.findings import Rhythm
 
 # Breathing changes a beat's length gradually. Three in ten steps beyond this share is something else.
 _IRREGULAR_STEP = 0.17
 _FEWEST_STEPS = 5
+# A beat that is 6% less sure counts half.
+_SURENESS_POWER = 12
 
 
-def heart_rate_bpm(beats: Sequence[Beat]) -> float | None:
-    lengths = [_length_s(beat) for beat in beats if beat.closed]
-    if len(lengths) < 2:
+def heart_rate_bpm(beats: Sequence[Beat], states: NDArray[np.float32]) -> float | None:
+    """From the mean length of the beats, in which those whose states are surest weigh most."""
+    closed = [beat for beat in beats if beat.closed]
+    if len(closed) < 2:
         return None
-    typical = sorted(lengths)[(len(lengths) - 1) // 2]
+    typical = median_low(map(_length_s, closed))
     # A missed beat doubles a length, and must not pull the rate down.
-    return round(60 / fmean(length for length in lengths if 0.5 * typical <= length <= 1.7 * typical), 1)
+    kept = [beat for beat in closed if 0.5 * typical <= _length_s(beat) <= 1.7 * typical]
+    sureness = states.max(axis=0).tolist()
+    weights = [fmean(sureness[beat.frames(State.S1, State.DIASTOLE)]) ** _SURENESS_POWER for beat in kept]
+    return round(60 / fmean([_length_s(beat) for beat in kept], weights), 1)
 
 
 def describe_rhythm(beats: Sequence[Beat]) -> Rhythm | None:

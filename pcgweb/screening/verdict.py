@@ -47,7 +47,7 @@ def judge(hearing: Hearing, calibration: Calibration) -> Screening:
     return Screening(
         verdict=verdict,
         murmur_probability=probability if usable else None,
-        heart_rate_bpm=heart_rate_bpm(beats),
+        heart_rate_bpm=heart_rate_bpm(beats, heard.states),
         quality=Quality(
             faults=() if usable else name_faults(recording, heard, count_beats(beats)),
             clean_beats=count_beats(beats),

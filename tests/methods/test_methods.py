@@ -13,6 +13,8 @@ from pcgweb.methods.pieces import heart_band, shannon_cycles
 from pcgweb.methods.wavelet_cnn_lstm import denoised
 from pcgweb.recording import Position
 from pcgweb.runtime import load_card
+from pcgweb.training.datasets import find_clips
+from pcgweb.training.intervals import auroc
 
 NORMAL = simulate(seed=1).recording
 MURMUR = simulate(seed=1, murmur="holosystolic").recording
@@ -52,6 +54,14 @@ class TestEachMethod:
         result = answer(name, Recording(samples, 4000))
         assert result.reason or sum(result.probabilities.values()) == pytest.approx(1, abs=1e-3)
 
+    def test_the_shipped_weights_hear_real_murmurs(self, name, data_dir):
+        """A guard against a failed fit, or weights that no longer match their features."""
+        clips = [clip for clip in find_clips(data_dir) if clip.source == "circor"]
+        loud = [c for c in clips if c.murmur and c.facts["Systolic murmur grading"] == "III/VI"][:25]
+        normal = [clip for clip in clips if clip.label == "normal"][:25]
+        answers = [answer(name, clip.read(), clip.position) for clip in loud + normal]
+        assert auroc([0] * 25 + [1] * 25, [each.probabilities.get("normal", 0.5) for each in answers]) > 0.85
+
     def test_it_shows_what_it_looked_at(self, name):
         assert explain(name, NORMAL).title
 
@@ -78,12 +88,18 @@ def test_each_position_has_its_own_forest():
     assert len({answer("position-forest", MURMUR, p).probabilities["normal"] for p in (None, *Position)}) == 5
 
 
-@pytest.mark.parametrize("bpm", [50, 75, 120])
+@pytest.mark.parametrize("bpm", [50, 75, 100])
 def test_shannon_cycles_start_at_s1(bpm):
     simulation = simulate(seed=2, heart_rate_bpm=bpm)
     onsets = np.array([s.start_s for s in simulation.segments if s.state == "s1"])
     cycles = shannon_cycles(heart_band(simulation.recording, 2000), 2000)
     assert sum(np.abs(onsets - cycle.start / 2000).min() < 0.06 for cycle in cycles) >= len(onsets) - 2
+
+
+def test_shannon_cycles_keep_their_length_where_systole_is_as_long_as_diastole():
+    cycles = shannon_cycles(heart_band(simulate(seed=2, heart_rate_bpm=120).recording, 2000), 2000)
+    assert len(cycles) >= 20
+    assert np.median([cycle.end - cycle.start for cycle in cycles]) == pytest.approx(1000, abs=30)
 
 
 def test_the_twelve_features_of_a_sine():

@@ -30,7 +30,7 @@ def test_the_chain_breaks_where_the_heart_is_lost():
     beats = decode_beats(states)
     assert len(beats) == 9
     assert not beats[3].closed
-    assert heart_rate_bpm(beats) == 60
+    assert heart_rate_bpm(beats, states) == 60
 
 
 def test_one_kind_of_sound_makes_no_beat():
@@ -40,8 +40,9 @@ def test_one_kind_of_sound_makes_no_beat():
 
 
 def test_sounds_at_the_ends_are_kept_and_counted():
-    beats = decode_beats(chances(4)[:, 20:170])
+    cut = chances(4)[:, 20:170]
+    beats = decode_beats(cut)
     states = [segment.state for beat in beats for segment in beat.segments()]
     assert states == ["s2", "diastole", *["s1", "systole", "s2", "diastole"] * 2, "s1"]
     assert count_beats(beats) == 3
-    assert heart_rate_bpm(beats) == 60
+    assert heart_rate_bpm(beats, cut) == 60

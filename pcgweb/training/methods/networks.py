@@ -56,7 +56,9 @@ class MfccLstm(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         scaled = self.scale(x.transpose(1, 2)).transpose(1, 2) if self.averaged else self.scale(x)
         sequence = self.convolutions(scaled).permute(2, 0, 1)
-        logits: Tensor = self.dense(self.second(self.first(sequence)[0])[0][-1])
+        states = self.second(self.first(sequence)[0])[0]
+        # Over time the last state alone trains unreliably, and can end up answering every heart alike.
+        logits: Tensor = self.dense(states[-1] if self.averaged else states.mean(0))
         return logits
 
 

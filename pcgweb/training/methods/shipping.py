@@ -8,6 +8,7 @@ from pydantic import JsonValue
 
 from pcgweb.methods import FIRST_STAGE, SECOND_STAGE, pipeline
 from pcgweb.methods.answer import NORMAL
+from pcgweb.runtime import Figure
 from pcgweb.training.cards import Trained, count_subjects, make_card
 from pcgweb.training.datasets import MANIFEST, NOT_A_HEART, Clip, credit, has_valve_disease
 from pcgweb.training.intervals import auroc, bootstrap
@@ -79,6 +80,9 @@ def train_method(name: str, clips: Sequence[Clip], job: Job) -> Trained:
     report = Report()
     measured_on = held_out(report, task, table, job)
     fitted = validation.method_fitter(len(task.classes), job)(table.only(y >= 0), y[y >= 0])
+    # The figures above come from other fits. This one shows that the fit which is shipped did not fail.
+    own = table.by_clip(validation.predict(fitted, table))
+    report.add("training_set/auroc", _fit_to_labels(task, own))
     options: dict[str, JsonValue] = {**job.options, "measured_on": measured_on}
     if name in _TWO_STAGES and not task.own and set(FIVE_CLASSES) <= {clip.label for clip in usable}:
         five = validation.targets(table, FIVE_CLASSES, _single_lesion)
@@ -160,6 +164,14 @@ def _score_averaged(report: Report, task: Task, probabilities: Rows, sources: li
     subjects = [people[number].subject for number in kept]
     report.add("held_out/auroc", bootstrap(averaged(lambda rows: auroc(truth[rows], scores[rows])), subjects))
     report.add("held_out/accuracy", bootstrap(averaged(lambda rows: float(right[rows].mean())), subjects))
+
+
+def _fit_to_labels(task: Task, probabilities: Rows) -> Figure:
+    """The lowest AUROC of a class against the rest, over the recordings that were trained on."""
+    labels = np.array([task.label_of(clip) or "" for clip in task.clips])
+    known = (labels != "") & ~np.isnan(probabilities[:, 0])
+    scores = (auroc(labels[known] == name, probabilities[known, c]) for c, name in enumerate(task.classes))
+    return Figure(value=round(min(scores), 4))
 
 
 def _single_lesion(clip: Clip) -> str | None:
