@@ -27,8 +27,8 @@ def close_unless_it_returns(session_id: str) -> None:
         return
     if earlier := _timers.pop(session_id, None):
         earlier.cancel()
-    # Just before the timeout, after which Streamlit can no longer find the session to close it.
-    _later(session_id, st.get_option("server.disconnectedSessionTTL") - 1, lambda: _close(session_id))
+    # Well before the timeout, after which Streamlit can no longer find the session to close it.
+    _later(session_id, 0.8 * st.get_option("server.disconnectedSessionTTL"), lambda: _close(session_id))
 
 
 def _close(session_id: str) -> None:
