@@ -57,9 +57,7 @@ def held(page, position):
     try:
         text = page.wait_for_function("key => sessionStorage.getItem(key)", arg=HELD + position).json_value()
     except Exception as error:
-        error.add_note(
-            f"No {position} take. The page: {' '.join(page.locator('[data-testid=stMain]').aria_snapshot().split())}"
-        )
+        error.add_note(f"No {position} take on this page:\n{page.get_by_role('main').aria_snapshot()}")
         raise
     return unpack(text)
 

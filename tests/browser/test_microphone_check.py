@@ -86,7 +86,9 @@ def test_a_microphone_that_is_missing_or_taken(page):
         ("NotReadableError", "Close other apps"),
     ]:
         page.evaluate(
-            "name => { navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', name)) }",
+            """name => {
+                navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException("", name));
+            }""",
             error,
         )
         start(page, hands_free=True)
