@@ -18,12 +18,16 @@ CLIP_S = 4
 def inputs(recording: Recording, options: Mapping[str, object], most: int = 5) -> NDArray[np.float32]:
     """Each clip's coefficients by frame, less their means, which hold the device's colour.
 
-    With the option `averaged` it is the means alone, as one channel of length 52. That is what the shapes in
-    the paper's figure of the network imply.
+    With the option `averaged` it is the means over the whole recording alone, as one channel of length 52.
+    That is what the shapes in the paper's figure of the network imply.
     """
+    if options.get("averaged"):
+        means = librosa.feature.mfcc(
+            y=prepared(recording, RATE_HZ), sr=RATE_HZ, n_mfcc=COEFFICIENTS, n_fft=256, hop_length=64
+        ).mean(axis=-1)
+        return np.asarray(means[None, None], np.float32)
     mfccs = _mfccs(recording, most)
-    means = mfccs.mean(axis=-1, keepdims=True)
-    return np.asarray(means.transpose(0, 2, 1) if options.get("averaged") else mfccs - means, np.float32)
+    return np.asarray(mfccs - mfccs.mean(axis=-1, keepdims=True), np.float32)
 
 
 def explain(recording: Recording, options: Mapping[str, object]) -> Picture:

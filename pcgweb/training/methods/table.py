@@ -75,7 +75,7 @@ def _source_rows(name: str, clips: Sequence[Clip], job: Job) -> Arrays:
         for number in track(range(len(clips)), f"Features, {clips[0].source}"):
             recording = clips[number].read()
             with suppress(CannotRunError):
-                for turn, version in enumerate(_versions(name, recording, rng)):
+                for turn, version in enumerate(_versions(name, recording, rng, job)):
                     rows = method.inputs(version, job.options)
                     x += list(rows)
                     owner += [number] * len(rows)
@@ -85,8 +85,8 @@ def _source_rows(name: str, clips: Sequence[Clip], job: Job) -> Arrays:
     return replace(job, effort=1.0).checkpoint(f"{name}-{clips[0].source}", clips, compute)
 
 
-def _versions(name: str, recording: Recording, rng: np.random.Generator) -> Iterator[Recording]:
-    """The recording, and for mfcc-lstm a slower and a faster copy of part of it with a little noise."""
+def _versions(name: str, recording: Recording, rng: np.random.Generator, job: Job) -> Iterator[Recording]:
+    """The recording, and for mfcc-lstm a slower and a faster copy: whole, or of one clip with faint noise."""
     yield recording
     if name == "mfcc-lstm":
         import librosa
@@ -95,6 +95,9 @@ def _versions(name: str, recording: Recording, rng: np.random.Generator) -> Iter
 
         samples = recording.resampled(RATE_HZ).samples
         for speed in (0.8, 1.2):
+            if job.options.get("averaged"):
+                yield Recording(librosa.effects.time_stretch(samples, rate=speed, n_fft=256), RATE_HZ)
+                continue
             length = round(1.02 * CLIP_S * speed * RATE_HZ)
             part = samples[rng.integers(max(1, len(samples) - length)) :][:length]
             stretched = librosa.effects.time_stretch(part, rate=speed, n_fft=128)
