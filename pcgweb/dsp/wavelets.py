@@ -11,16 +11,16 @@ _Curve = NDArray[np.float32]
 
 
 def _morlet(ratio: _Curve) -> _Curve:
-    return np.exp(-0.5 * np.minimum(6 * np.abs(ratio - 1), 10) ** 2)
+    return np.asarray(np.exp(-0.5 * np.minimum(6 * np.abs(ratio - 1), 10) ** 2))
 
 
 def _bump(ratio: _Curve) -> _Curve:
-    return np.exp(1 - 1 / np.maximum(1 - (5 * (ratio - 1) / 0.6) ** 2, 0.02))
+    return np.asarray(np.exp(1 - 1 / np.maximum(1 - (5 * (ratio - 1) / 0.6) ** 2, 0.02)))
 
 
 def _morse(ratio: _Curve) -> _Curve:
     ratio = np.clip(ratio, 0.05, 2.2)
-    return np.exp(20 * np.log(ratio) + 20 / 3 * (1 - ratio**3))
+    return np.asarray(np.exp(20 * np.log(ratio) + 20 / 3 * (1 - ratio**3)))
 
 
 # Spectra over frequency / centre frequency, with MATLAB's default shapes: Morlet at 6 rad, bump with

@@ -101,7 +101,7 @@ def _heart_band(recording: Recording, analysis: Analysis) -> Samples:
     band = np.asarray(bandpass(samples - samples.mean(), _RATE_HZ, *_BAND_HZ), dtype=np.float32)
     clean = [band[_index(s.start_s) : _index(s.end_s)] for s in analysis.segments] or [band]
     peaks = [float(np.abs(part).max(initial=1e-9)) for part in clean]
-    return np.clip(band / np.float32(min(max(peaks), 1.3 * np.quantile(peaks, 0.9))), -1, 1)
+    return np.asarray(np.clip(band / np.float32(min(max(peaks), 1.3 * np.quantile(peaks, 0.9))), -1, 1))
 
 
 def _index(time_s: float) -> int:

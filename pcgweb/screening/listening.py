@@ -9,6 +9,8 @@ from pcgweb.recording import Samples
 from pcgweb.runtime import Model
 from pcgweb.screening.features import extract
 
+_SILENT_PEAK = 1e-5
+
 
 @dataclass(frozen=True)
 class Heard:
@@ -34,7 +36,9 @@ def listen(samples: Samples, model: Model) -> Heard:
     # The network halves time twice.
     frames = np.pad(features.frames.T, ((0, -count % 4), (0, 0)))
     out = model.run(frames=frames, background=features.background)
-    sounding = features.frames[-1]
+    # The network carries a rhythm on into the digital silence before and after the sound.
+    alive = features.frames[-2] > _SILENT_PEAK
+    sounding = features.frames[-1] * np.maximum.accumulate(alive) * np.maximum.accumulate(alive[::-1])[::-1]
     murmur, unsure, loud = out["whole"][:3].tolist()
     return Heard(
         states=out["states"][:, :count] * sounding,

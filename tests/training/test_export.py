@@ -26,7 +26,9 @@ def rows(name, seeds, options):
     ("name", "options"), [*((name, {}) for name in METHOD_NAMES), ("mfcc-lstm", {"averaged": True})]
 )
 def test_a_method(name, options):
-    (x, y), (fresh, truth) = rows(name, range(12), options), rows(name, range(12, 18), options)
+    # Averaged, a heart gives one row and not several.
+    hearts = 120 if options else 12
+    (x, y), (fresh, truth) = rows(name, range(hearts), options), rows(name, range(200, 210), options)
     job = Job(effort=0.3)
     first, second = (fit(name, x, labels, np.ones(len(x)), 2, job) for labels in (y, 1 - y))
     session = onnxruntime.InferenceSession(export({"first": first, "second": second}, x[:1]))

@@ -137,7 +137,7 @@ def _click(rng: Generator) -> Wave:
     if kind < 0.45:
         return _ring(between(rng, 150, 950), between(rng, 0.001, 0.025))
     if kind < 0.6:
-        return np.sin(2 * np.pi * between(rng, 150, 950) * seconds(int(rng.integers(20, 300))))
+        return np.asarray(np.sin(2 * np.pi * between(rng, 150, 950) * seconds(int(rng.integers(20, 300)))))
     burst = white(rng, 120) * np.exp(-seconds(120) / between(rng, 0.0004, 0.01))
     return shaped(np.pad(burst, 40), band(between(rng, 5, 400), 2000))
 
