@@ -31,7 +31,12 @@ def bootstrap(statistic: Callable[[NDArray[np.intp]], float], subjects: Sequence
 def share(hits: ArrayLike, subjects: Sequence[str]) -> Figure | None:
     """The share of rows that are true."""
     values = np.asarray(hits, dtype=float)
-    return bootstrap(lambda rows: float(values[rows].mean()), subjects)
+    figure = bootstrap(lambda rows: float(values[rows].mean()), subjects)
+    if figure is None or figure.value not in (0, 1) or figure.low != figure.high:
+        return figure
+    # Resampling cannot vary what is all true or all false. The exact binomial interval stands in.
+    bound = round(0.025 ** (1 / len(set(subjects))), 4)
+    return figure.model_copy(update={"low": bound} if figure.value else {"high": round(1 - bound, 4)})
 
 
 def auroc(truth: ArrayLike, scores: ArrayLike) -> float:

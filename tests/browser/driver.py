@@ -72,7 +72,11 @@ def exam_files(folder, *, murmur=True, **options):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
+    box = page.get_by_role("combobox", name=label)
+    # The list closes on any scroll event, and a click's own scrolling is reported a frame late.
+    box.evaluate("box => box.scrollIntoView({ block: 'center' })")
+    page.evaluate("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    box.click()
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 from sklearn.metrics import roc_auc_score
 
 from pcgweb.recording import Segment
@@ -79,3 +80,10 @@ def test_a_held_out_clip_is_not_even_heard_as_noise():
     examples = np.zeros(4, EXAMPLE)
     examples["heart"], examples["other"] = [0, 1, 0, -1], [-1, -1, 1, -1]
     assert training_rows(examples, np.array([False, True])).tolist() == [0, 3]
+
+
+def test_a_perfect_score_on_few_subjects_is_not_certain():
+    subjects = [str(n) for n in range(10)]
+    exact = binomtest(10, 10).proportion_ci().low
+    assert share([True] * 10, subjects).low == pytest.approx(exact, abs=1e-4)
+    assert share([False] * 10, subjects).high == pytest.approx(1 - exact, abs=1e-4)

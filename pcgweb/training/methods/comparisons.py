@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+from scipy.special import softmax
 from sklearn.base import clone
-from sklearn.calibration import CalibratedClassifierCV
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.neural_network import MLPClassifier
@@ -24,7 +24,7 @@ from pcgweb.training.datasets import Clip
 from pcgweb.training.intervals import share
 from pcgweb.training.job import Job
 from pcgweb.training.methods import validation
-from pcgweb.training.methods.learners import Estimator, Numbers, fit_forest
+from pcgweb.training.methods.learners import Estimator, Numbers, Rows, fit_forest
 from pcgweb.training.methods.shipping import FOLDS, held_out, task_for, two_classes
 from pcgweb.training.methods.studies import PROTOCOLS, Protocol, Study
 from pcgweb.training.methods.table import Table, make_table
@@ -42,6 +42,14 @@ _SUBSETS = (
     (0, 1, 2, 4, 5, 6, 7, 9, 10, 11),
     tuple(range(12)),
 )
+
+
+class _Svm(SVC):  # type: ignore[misc]
+    """Ranks the classes by their margins. Calibrated probabilities would need folds of their own."""
+
+    def predict_proba(self, x: Rows) -> Rows:
+        margins = self.decision_function(x)
+        return np.asarray(softmax(np.c_[-margins, margins] if margins.ndim == 1 else margins, axis=1))
 
 
 def evaluate_method(name: str, clips: Sequence[Clip], job: Job) -> Report:
@@ -130,7 +138,7 @@ def _two_classes(study: Study) -> None:
 def _compare_classifiers(study: Study) -> None:
     rivals = {
         "knn": KNeighborsClassifier(3),
-        "svm": CalibratedClassifierCV(SVC(), cv=3, ensemble=False),
+        "svm": _Svm(),
         "naive_bayes": GaussianNB(),
         "mlp": MLPClassifier((64,), max_iter=study.job.steps(300), tol=1e-3, random_state=study.job.seed),
     }

@@ -37,7 +37,7 @@ _OTHERS = (
     ("circor/all/weighted_accuracy", "PhysioNet 2022 weighted accuracy", ".3f"),
     ("beats/circor/f1", "S1 and S2 found within 60 ms (F1)", ".3f"),
     ("heart_rate/circor/within_5_bpm", "Heart rate within 5 bpm", ".0%"),
-    ("not_a_heart/all/refused", "Sounds that are not a heart, refused", ".0%"),
+    ("not_a_heart/all/refused", "Sounds that are not a heart, refused", ".1%"),
 )
 
 
