@@ -7,6 +7,7 @@ from tests.browser.microphone import HELD, as_microphone, assert_faithful, heart
 CARD = "document.querySelector('.st-key-capture_card [data-testid=stBidiComponentIsolated]').shadowRoot"
 
 
+@pytest.mark.firefox
 @pytest.mark.parametrize("path", ["webrtc", "websocket"])
 def test_firefox_records_hands_free_unspoilt(serve, tmp_path, path):
     sound = heart(duration_s=180)
