@@ -5,7 +5,9 @@ then wait for a full garbage collection. On a quiet server that can take days.
 """
 
 import asyncio
+import ctypes
 import gc
+import sys
 from collections.abc import Callable
 
 import streamlit as st
@@ -36,7 +38,14 @@ def _close(session_id: str) -> None:
         return
     runtime.get_instance().close_session(session_id)
     if _COLLECTION not in _timers:
-        _later(_COLLECTION, _COLLECT_AFTER_S, gc.collect)
+        _later(_COLLECTION, _COLLECT_AFTER_S, _collect)
+
+
+def _collect() -> None:
+    gc.collect()
+    # glibc keeps freed memory for reuse until it is asked to hand it back.
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _later(name: str, delay_s: float, act: Callable[[], object]) -> None:
