@@ -69,6 +69,12 @@ def ten_times(rate_hz):
     yield Result(f"{name}, peak of arrays", long_mb / short_mb, "x", at_most=12, basis=basis)
 
 
+def all_methods():
+    recording = simulate(seed=1, duration_s=20).recording
+    (median_s,) = in_turns(lambda: cpu_s(pcgweb.analyze, recording, methods="all"))
+    return Result("With all five methods, 20 s, CPU time", median_s, "s", at_most=1)
+
+
 def wav(**options):
     return encode(simulate(seed=1, **options).recording, "wav")
 
@@ -82,6 +88,7 @@ def results(paths):
         yield from against_biosppy(name, data)
     for rate_hz in (4000, 48_000):
         yield from ten_times(rate_hz)
+    yield all_methods()
 
 
 if __name__ == "__main__":
