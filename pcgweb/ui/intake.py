@@ -60,7 +60,10 @@ def _picker(name: str, label: str, receive: Callable[[Visit, Sequence[UploadedFi
 @action
 def _picked(key: str, receive: Callable[[Visit, Sequence[UploadedFile]], None]) -> None:
     picked = st.session_state[key]
-    files = picked if isinstance(picked, list) else [picked] if picked else []
+    # A run that was asked for during the analysis names the same files again, as deleted ones.
+    files = [
+        each for each in (picked if isinstance(picked, list) else [picked]) if isinstance(each, UploadedFile)
+    ]
     if not files:
         return
     visit = current()

@@ -15,6 +15,7 @@ from tests.browser.driver import (
     go,
     heading,
     heart_file,
+    settle,
     upload,
     verdict,
 )
@@ -165,3 +166,27 @@ def test_a_host_offers_its_own_examples(serve, visit, tmp_path):
     button(page, "Leave the example").click()
     choose(page, "Or a real recording", "17")
     expect(page.locator(".pcg-verdict")).to_contain_text("2 of 4 positions")
+
+
+def test_an_upload_is_taken_once_though_the_page_asks_for_more_runs_meanwhile(serve, visit, tmp_path):
+    server = serve()
+    page = visit(server)
+    begin(page)
+    # Any request for a run names the uploaded files again, until the page has drawn a new picker.
+    page.evaluate("""() => {
+        const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (message) {
+            send.call(this, message);
+            if (!new TextDecoder().decode(message).includes("/upload_file/")) return;
+            WebSocket.prototype.send = send;
+            const copy = message.slice();
+            for (let ms = 50; ms <= 2000; ms += 50) setTimeout(() => send.call(this, copy), ms);
+            setTimeout(() => (window.repeated = true), 2100);
+        };
+    }""")
+    upload(page, *exam_files(tmp_path, duration_s=60))
+    page.wait_for_function("window.repeated")
+    settle(page)
+    expect(verdict(page)).to_have_text("Murmur heard")
+    expect(page.get_by_text("Replaced")).to_have_count(0)
+    assert "Error" not in server.log()
