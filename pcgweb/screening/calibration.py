@@ -1,4 +1,4 @@
-"""The few numbers, fitted on held-out subjects, that turn the network's outputs into answers."""
+"""The few numbers, fitted on held-out subjects, that turn the networks' outputs into answers."""
 
 import math
 

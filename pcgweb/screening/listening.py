@@ -1,4 +1,4 @@
-"""Runs the screening network."""
+"""Runs the screening model: a frame network and a map network, side by side in one graph."""
 
 from dataclasses import dataclass
 
@@ -7,14 +7,17 @@ from numpy.typing import NDArray
 
 from pcgweb.recording import Samples
 from pcgweb.runtime import Model
+from pcgweb.screening.beatmap import BeatMap
 from pcgweb.screening.features import extract
 
 _SILENT_PEAK = 1e-5
+# The frame network halves time twice.
+_FRAME_BLOCK = 4
 
 
 @dataclass(frozen=True)
 class Heard:
-    """The network's outputs.
+    """The frame network's outputs.
 
     By frame: the chance of each state, the chance that the heart is cleanly audible, and a murmur logit.
     For the average clean beat, logits: a murmur, a recording that a listener would not vouch for, a loud
@@ -30,12 +33,19 @@ class Heard:
     timings: NDArray[np.float32]
 
 
+@dataclass(frozen=True)
+class Mapped:
+    """The map network's logits, with the meanings that they have in `Heard`."""
+
+    murmur: float
+    unsure: float
+
+
 def listen(samples: Samples, model: Model) -> Heard:
     features = extract(samples)
     count = features.frames.shape[1]
-    # The network halves time twice.
-    frames = np.pad(features.frames.T, ((0, -count % 4), (0, 0)))
-    out = model.run(frames=frames, background=features.background)
+    frames = np.pad(features.frames.T, ((0, -count % _FRAME_BLOCK), (0, 0)))
+    out = _run(model, frames=frames, background=features.background)
     # The network carries a rhythm on into the digital silence before and after the sound.
     alive = features.frames[-2] > _SILENT_PEAK
     sounding = features.frames[-1] * np.maximum.accumulate(alive) * np.maximum.accumulate(alive[::-1])[::-1]
@@ -49,3 +59,17 @@ def listen(samples: Samples, model: Model) -> Heard:
         loud=loud,
         timings=out["whole"][3:],
     )
+
+
+def read_map(beat_map: BeatMap, model: Model) -> Mapped:
+    murmur, unsure = _run(model, levels=beat_map.levels, facts=beat_map.facts)["mapped"][:2].tolist()
+    return Mapped(murmur, unsure)
+
+
+def _run(model: Model, **inputs: NDArray[np.float32]) -> dict[str, NDArray[np.float32]]:
+    """The network that is not asked idles on the least input that it takes."""
+    idle = {
+        each.name: np.zeros([n if isinstance(n, int) else _FRAME_BLOCK for n in each.shape], np.float32)
+        for each in model.session.get_inputs()
+    }
+    return model.run(**idle | inputs)

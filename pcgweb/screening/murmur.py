@@ -11,16 +11,16 @@ from pcgweb.screening.calibration import Calibration
 from pcgweb.screening.decoder import Beat, count_beats
 from pcgweb.screening.features import FRAME_S
 from pcgweb.screening.findings import Loudness, Murmur, Timing
-from pcgweb.screening.listening import Heard
+from pcgweb.screening.listening import Heard, Mapped
 
 # A frame is marked when its logit comes this near to that of the murmur's typical peak.
 _MARKED_WITHIN = 1.5
 _FEW_BEATS_MARGIN = 3.0
 
 
-def murmur_score(beats: Sequence[Beat], heard: Heard) -> float:
-    """The murmur's strength, less a margin for few beats, in which a breath can fall in step with systole."""
-    return _strength(beats, heard) - _FEW_BEATS_MARGIN / math.sqrt(count_beats(beats))
+def murmur_score(beats: Sequence[Beat], heard: Heard, mapped: Mapped) -> float:
+    """Both networks' logits, less a margin for few beats, in which a breath can fall in step with systole."""
+    return (_strength(beats, heard) + mapped.murmur) / 2 - _FEW_BEATS_MARGIN / math.sqrt(count_beats(beats))
 
 
 def _strength(beats: Sequence[Beat], heard: Heard) -> float:

@@ -34,3 +34,10 @@ def torch_to_onnx(
         )
     onnx.checker.check_model(buffer.getvalue())
     return buffer.getvalue()
+
+
+def side_by_side(first: bytes, second: bytes) -> bytes:
+    """One ONNX file with the inputs and outputs of both."""
+    one, other = onnx.load_from_string(first), onnx.load_from_string(second)
+    other = onnx.compose.add_prefix(other, "second/", rename_inputs=False, rename_outputs=False)
+    return bytes(onnx.compose.merge_models(one, other, io_map=[]).SerializeToString())

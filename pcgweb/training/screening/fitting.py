@@ -1,68 +1,104 @@
-"""Fits the screening network to examples."""
+"""Fits the two screening networks to examples."""
+
+from collections.abc import Callable
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn import functional
 
 from pcgweb.screening.features import BANDS
 from pcgweb.training.progress import track
 from pcgweb.training.screening.examples import Examples
+from pcgweb.training.screening.map_network import MapNetwork
 from pcgweb.training.screening.network import PHASES_PER_STATE, Network
 
-_BATCH = 32
 _PHASE_EDGES = np.cumsum([0, *PHASES_PER_STATE])
 
 
 def fit(examples: Examples, rows: NDArray[np.intp], *, steps: int, seed: int) -> Network:
-    """A network fitted to these rows of the examples."""
+    """A frame network fitted to these rows of the examples."""
     torch.manual_seed(seed)
-    rng = np.random.default_rng(seed)
-    network = Network()
-    optimiser = torch.optim.AdamW(network.parameters(), lr=3e-3, weight_decay=0.1, fused=True)
-    schedule = torch.optim.lr_scheduler.LambdaLR(
-        optimiser, lambda step: min((step + 1) / 50, 1.01 - step / steps)
-    )
-    order = np.concatenate([rng.permutation(rows) for _ in range(steps * _BATCH // len(rows) + 1)])
-    for step in track(range(steps), "Fitting"):
-        batch = examples[order[step * _BATCH : (step + 1) * _BATCH]]
-        network.zero_grad()
-        torch.autograd.backward(_loss(network, _masked(rng, batch)))
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=True)
-        optimiser.step()
-        schedule.step()
+    rng, network = np.random.default_rng(seed), Network()
+
+    def loss(chosen: NDArray[np.intp]) -> Tensor:
+        batch = examples[chosen]
+        _mask(rng, batch["frames"][:, :, :BANDS].transpose(0, 2, 1), widest=5)
+        return _frame_loss(network, batch)
+
+    _descend(network, loss, _batches(rng, rows, steps, 32), rate=3e-3)
     return network.eval()
 
 
-def _masked(rng: np.random.Generator, batch: Examples) -> Examples:
+def fit_map(examples: Examples, rows: NDArray[np.intp], *, steps: int, seed: int) -> MapNetwork:
+    """A map network fitted to these rows. Each judge answers for itself, so that the two stay different."""
+    torch.manual_seed(seed)
+    rng, network = np.random.default_rng(seed), MapNetwork()
+
+    def loss(chosen: NDArray[np.intp]) -> Tensor:
+        batch = examples[chosen]
+        _mask(rng, batch["levels"].transpose(0, 2, 1, 3), widest=2)
+        judged = network(_field(batch, "levels"), _field(batch, "facts"))
+        return torch.stack([_whole_loss(whole, batch) for whole in judged]).mean()
+
+    _descend(network, loss, _batches(rng, rows, steps, 64), rate=4e-3)
+    return network.eval()
+
+
+def _batches(rng: np.random.Generator, rows: NDArray[np.intp], steps: int, size: int) -> NDArray[np.intp]:
+    order = np.concatenate([rng.permutation(rows) for _ in range(steps * size // len(rows) + 1)])
+    return order[: steps * size].reshape(steps, size)
+
+
+def _descend(
+    network: nn.Module, loss: Callable[[NDArray[np.intp]], Tensor], batches: NDArray[np.intp], *, rate: float
+) -> None:
+    optimiser = torch.optim.AdamW(network.parameters(), lr=rate, weight_decay=0.1, fused=True)
+    schedule = torch.optim.lr_scheduler.LambdaLR(
+        optimiser, lambda step: min((step + 1) / 50, 1.01 - step / len(batches))
+    )
+    for batch in track(list(batches), "Fitting"):
+        network.zero_grad()
+        torch.autograd.backward(loss(batch))
+        torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=True)
+        optimiser.step()
+        schedule.step()
+
+
+def _mask(rng: np.random.Generator, by_band: NDArray[np.float16], *, widest: int) -> None:
     """Blanks a few bands in half of the examples, so that no answer hangs on one band."""
-    for frames in batch["frames"][::2]:
-        first = rng.integers(BANDS)
-        frames[:, first : min(BANDS, first + rng.integers(1, 6))] = 0
-    return batch
+    for bands in by_band[::2]:
+        bands[rng.integers(len(bands)) :][: rng.integers(1, widest + 1)] = 0
 
 
-def _loss(network: Network, batch: Examples) -> Tensor:
-    def field(name: str) -> Tensor:
-        return torch.from_numpy(np.ascontiguousarray(batch[name])).float()
+def _field(batch: Examples, name: str) -> Tensor:
+    return torch.from_numpy(np.ascontiguousarray(batch[name])).float()
 
+
+def _frame_loss(network: Network, batch: Examples) -> Tensor:
     with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
-        phase, clean, murmur_frames, whole = network(field("frames"), field("background"))
+        phase, clean, murmur_frames, whole = network(_field(batch, "frames"), _field(batch, "background"))
+    return (
+        _cycle_loss(phase, _field(batch, "clock"))
+        + _binary_loss(clean, _field(batch, "clean"))
+        + _binary_loss(murmur_frames, _field(batch, "murmur_frames")) * 2
+        + _whole_loss(whole, batch)
+    )
+
+
+def _whole_loss(whole: Tensor, batch: Examples) -> Tensor:
     # A murmur that may not be audible here is not forced on the network: its loss levels off.
-    doubt, murmur = field("doubt"), field("murmur")
+    doubt, murmur = _field(batch, "doubt"), _field(batch, "murmur")
     heard = -torch.log(doubt + (1 - doubt) * whole[:, 0].sigmoid() + 1e-6)
     murmur_loss = torch.where(murmur == 1, heard, functional.softplus(whole[:, 0]))[murmur >= 0].sum()
     timing_loss = functional.cross_entropy(
-        whole[:, 3:], field("timing").long(), ignore_index=-1, reduction="sum"
+        whole[:, 3:], _field(batch, "timing").long(), ignore_index=-1, reduction="sum"
     )
     return (
-        _cycle_loss(phase, field("clock"))
-        + _binary_loss(clean, field("clean"))
-        + _binary_loss(murmur_frames, field("murmur_frames")) * 2
-        + (murmur_loss + 0.3 * timing_loss) / len(batch)
-        + _binary_loss(whole[:, 1], field("unsure")) * 0.6
-        + _binary_loss(whole[:, 2], field("loud")) * 0.5
+        (murmur_loss + 0.3 * timing_loss) / len(batch)
+        + _binary_loss(whole[:, 1], _field(batch, "unsure")) * 0.6
+        + _binary_loss(whole[:, 2], _field(batch, "loud")) * 0.5
     )
 
 

@@ -1,4 +1,4 @@
-"""The screening network: it follows the cycle frame by frame, then judges the average clean beat."""
+"""The frame network: it follows the cycle frame by frame, then judges the average clean beat."""
 
 import torch
 from torch import Tensor, nn

@@ -19,7 +19,7 @@ from pcgweb.training.progress import track
 from pcgweb.training.report import Report
 from pcgweb.training.screening import devices, sounds
 from pcgweb.training.screening.cases import MAIN_SOURCES, Case, subjects_of
-from pcgweb.training.screening.examples import strung_together
+from pcgweb.training.screening.scenes import strung_together
 from pcgweb.training.screening.shaping import Wave, decibels, rms
 
 _NOISE_LENGTH = 15 * RATE_HZ

@@ -15,7 +15,7 @@ from pcgweb.training.datasets import read_states
 from pcgweb.training.intervals import bootstrap, share
 from pcgweb.training.report import Report
 from pcgweb.training.screening.cases import Case, patients_of, subjects_of
-from pcgweb.training.screening.examples import circor_traits
+from pcgweb.training.screening.scenes import circor_traits
 
 _LEAST_PRECISION = 0.5
 

@@ -12,7 +12,7 @@ from pcgweb.screening.calibration import Calibration
 from pcgweb.screening.findings import Verdict
 from pcgweb.screening.verdict import decide
 from pcgweb.training.screening.cases import Case, patients_of, weighted_accuracy
-from pcgweb.training.screening.examples import circor_traits, is_most_audible
+from pcgweb.training.screening.scenes import circor_traits, is_most_audible
 
 _THRESHOLDS = np.linspace(0.15, 0.7, 12).round(2)
 _UNSURE_LIMITS = np.linspace(-2, 1, 13)
@@ -60,9 +60,7 @@ def _tried(cases: Sequence[Case], calibration: Calibration) -> tuple[float, floa
     for patient in patients_of(cases):
         given = []
         for number, case in enumerate(patient.cases):
-            verdict = decide(
-                calibration.probability(case.hearing.score), case.hearing.heard.unsure, calibration
-            )
+            verdict = decide(calibration.probability(case.hearing.score), case.hearing.unsure, calibration)
             given.append((case.clip.position or number, verdict))
             if case.clip.label != "unknown":
                 answers.append(verdict is not Verdict.INCONCLUSIVE)

@@ -1,0 +1,107 @@
+"""The beat map: the clean beats laid over one another, band by band.
+
+What recurs at the same point of each beat stays in the map. A breath or a rub, which does not, averages out.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcgweb.recording import Samples, State
+from pcgweb.screening.decoder import Beat
+from pcgweb.screening.features import RATE_HZ
+
+_CENTRES_HZ = np.geomspace(32, 760, 16)
+_WIDTHS_HZ = np.clip(_CENTRES_HZ / 5, 8, 34)
+_STEP = 10
+_ENVELOPE_HZ = RATE_HZ // _STEP
+_DYNAMIC_RANGE = 3e-7
+_SYSTOLIC, _DIASTOLIC = 20, 20
+MAP_SHAPE = (3, len(_CENTRES_HZ), _SYSTOLIC + _DIASTOLIC)
+FACTS = 3
+
+
+@dataclass(frozen=True)
+class BeatMap:
+    """`levels`, by band and point of the cycle: above the band's floor, below the peak, and their spread.
+
+    The cycle runs from the middle of S1. `facts` are the logs of the beats' number, systole and diastole.
+    """
+
+    levels: NDArray[np.float32]
+    facts: NDArray[np.float32]
+
+
+def map_beats(samples: Samples, beats: Sequence[Beat]) -> BeatMap | None:
+    """None unless a whole systole and a whole diastole lie among the beats."""
+    systoles, diastoles = _spans_of(beats)
+    return map_spans(samples, systoles, diastoles) if len(systoles) and len(diastoles) else None
+
+
+def _spans_of(beats: Sequence[Beat]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The start and end of each systole and of each diastole, between the middles of the sounds."""
+    systoles, diastoles = [], []
+    for beat, following in zip(beats, [*beats[1:], None], strict=False):
+        s1, s2 = sum(beat.edges_s[:2]) / 2, sum(beat.edges_s[2:4]) / 2
+        if beat.has(State.S1) and beat.has(State.S2):
+            systoles.append((s1, s2))
+        if following and beat.has(State.DIASTOLE) and following.edges_s[0] == beat.edges_s[4]:
+            diastoles.append((s2, sum(following.edges_s[:2]) / 2))
+    return np.reshape(systoles, (-1, 2)), np.reshape(diastoles, (-1, 2))
+
+
+def map_spans(samples: Samples, systoles: NDArray[np.float64], diastoles: NDArray[np.float64]) -> BeatMap:
+    """The map of at least one systole and one diastole."""
+    energy = np.cumsum(_band_power(samples), axis=1, dtype=np.float64)
+    systole_s, diastole_s = (np.diff(spans) for spans in (systoles, diastoles))
+    # A long diastole gets finer steps at its ends, where its murmurs are.
+    even = np.linspace(0, 1, _DIASTOLIC + 1)
+    bend = np.clip(1 - 1.2 * np.median(systole_s) / diastole_s, 0, 0.8)
+    parts = [
+        _mean_power(energy, systoles[:, :1] + systole_s * np.linspace(0, 1, _SYSTOLIC + 1)),
+        _mean_power(
+            energy, diastoles[:, :1] + diastole_s * (even - bend * np.sin(2 * np.pi * even) / (2 * np.pi))
+        ),
+    ]
+    peak = max(float(np.median(parts[0].sum(axis=0).max(axis=1))), 1e-20)
+    low, high = np.concatenate([_halves(np.log10(part / peak + _DYNAMIC_RANGE)) for part in parts], axis=2)
+    level = (low + high) / 2
+    floor = np.sort(level, axis=1)[:, : level.shape[1] // 3].mean(axis=1, keepdims=True)
+    facts = np.log([min(len(systoles), 30) / 10, np.median(systole_s) / 0.28, np.median(diastole_s) / 0.4])
+    return BeatMap(
+        np.array([level - floor, level / 2 + 1.5, 2 * (high - low) - 1], np.float32), facts.astype(np.float32)
+    )
+
+
+def _halves(levels: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The means of the quieter and the louder half of the beats, the loudest tenth left out."""
+    ranked, count = np.sort(levels, axis=1), levels.shape[1]
+    louder = ranked[:, count // 2 : max(count * 9 // 10, count // 2 + 1)]
+    return np.array([ranked[:, : (count + 1) // 2].mean(axis=1), louder.mean(axis=1)])
+
+
+def _band_power(samples: Samples) -> NDArray[np.float32]:
+    """By band and time, at _ENVELOPE_HZ: each band is shifted down to zero and so needs few samples."""
+    centred = samples - samples.mean()
+    centred /= np.abs(centred).max() + np.float32(1e-30)
+    count = -(-(len(samples) // _STEP + 32) // 256) * 256
+    spectrum = np.fft.rfft(centred, count * _STEP)
+    power = np.empty((len(_CENTRES_HZ), count), np.float32)
+    for band, (centre, width) in enumerate(zip(_CENTRES_HZ.tolist(), _WIDTHS_HZ.tolist(), strict=True)):
+        first = max(0, round(centre / _ENVELOPE_HZ * count) - count // 2)
+        hz = np.arange(first, first + count, dtype=np.float32) * (_ENVELOPE_HZ / count)
+        envelope = np.fft.ifft(
+            spectrum[first : first + count] * np.exp(-0.5 * np.minimum(((hz - centre) / width) ** 2, 40))
+        )
+        power[band] = envelope.real**2 + envelope.imag**2
+    return power
+
+
+def _mean_power(energy: NDArray[np.float64], edges_s: NDArray[np.float64]) -> NDArray[np.float32]:
+    """By band, beat and step, the mean power between neighbouring edges."""
+    at = np.clip(edges_s * _ENVELOPE_HZ - 0.5, 0, energy.shape[1] - 2)
+    before = at.astype(np.intp)
+    reached = energy[:, before] * (before + 1 - at) + energy[:, before + 1] * (at - before)
+    return np.asarray(np.maximum(np.diff(reached), 0) / (np.diff(at) + 1e-6), np.float32)

@@ -1,0 +1,238 @@
+"""What the networks learn from: hearts and other sounds, heard through simulated devices."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from pcgweb.audio.simulator import simulate
+from pcgweb.dsp.envelopes import moving_mean
+from pcgweb.screening.features import RATE_HZ
+from pcgweb.screening.findings import Timing
+from pcgweb.training.datasets import MANIFEST, NOT_A_HEART, Clip, has_valve_disease
+from pcgweb.training.screening import devices, hearts
+from pcgweb.training.screening.hearts import Heart
+from pcgweb.training.screening.shaping import Wave, beat_level, between, decibels, place, rms, wander, white
+from pcgweb.training.screening.sounds import SOUNDS, breath, handling, room, voice
+
+CIRCOR_TIMINGS = {
+    "Early-systolic": Timing.EARLY_SYSTOLIC,
+    "Mid-systolic": Timing.MID_SYSTOLIC,
+    "Holosystolic": Timing.HOLOSYSTOLIC,
+}
+# Shares of the scenes, by source and kind of label. Any other pair gets _OTHER_SHARE.
+_SHARES = {
+    ("circor", "normal"): 32,
+    ("circor", "murmur"): 14,
+    ("circor", "unlabelled"): 4,
+    ("cinc-a", "normal"): 4,
+    ("cinc-a", "diseased"): 4,
+    ("cinc-b", "normal"): 5,
+    ("cinc-e", "normal"): 7,
+    ("bmdhs", "normal"): 3,
+    ("bmdhs", "diseased"): 4,
+    ("pascal-b", "normal"): 3,
+    ("pascal-b", "murmur"): 1.5,
+    ("yaseen", "murmur"): 1.5,
+}
+_OTHER_SHARE = 0.6
+_SIMULATED, _NOT_A_HEART = 0.03, 0.12
+
+
+@dataclass(frozen=True)
+class Labels:
+    """`doubt` is the chance that a murmur label holds for the patient but cannot be heard in this sound."""
+
+    murmur: bool | None = None
+    doubt: float = 0.0
+    timing: Timing | None = None
+    loud: bool | None = None
+    unsure: bool | None = None
+    clean: bool = True
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`ruined` marks the samples that no longer show the heart. The clips in it are numbered, or -1."""
+
+    heart: Heart
+    labels: Labels
+    ruined: NDArray[np.bool_]
+    heart_clip: int
+    other_clip: int
+
+
+def circor_traits(clip: Clip) -> tuple[Timing | None, bool | None]:
+    """The timing of a CirCor patient's murmur, and whether it is louder than grade I."""
+    grade = clip.facts.get("Systolic murmur grading")
+    return CIRCOR_TIMINGS.get(
+        clip.facts.get("Systolic murmur timing", "")
+    ), grade != "I/VI" if grade else None
+
+
+def is_most_audible(clip: Clip) -> bool:
+    return clip.facts["Most audible location"] == clip.path.stem.split("_")[1]
+
+
+def _labels_of(clip: Clip) -> Labels:
+    readable = clip.facts.get("quality") != "0"
+    if has_valve_disease(clip):
+        return Labels(murmur=True, doubt=0.5, clean=readable)
+    if clip.source == MANIFEST:
+        return Labels(clip.murmur, doubt=0.03, unsure=clip.label == "unknown", clean=False)
+    if clip.source != "circor":
+        return Labels(clip.murmur, doubt=0.2 if clip.source in ("cinc-b", "yaseen") else 0.03, clean=readable)
+    if not clip.murmur:
+        absent = clip.label == "normal"
+        return Labels(False if absent else None, unsure=clip.label == "unknown", clean=False)
+    timing, loud = circor_traits(clip)
+    return Labels(
+        True, 0.01, timing, loud if is_most_audible(clip) or not loud else None, unsure=False, clean=False
+    )
+
+
+def _kind_of(clip: Clip) -> str:
+    if has_valve_disease(clip):
+        return "diseased"
+    murmur = _labels_of(clip).murmur
+    return "unlabelled" if murmur is None else "murmur" if murmur else "normal"
+
+
+class Scenes:
+    """An endless supply. `length` draws a scene's number of samples."""
+
+    def __init__(
+        self,
+        clips: Sequence[Clip],
+        sounds: Sequence[Heart],
+        rng: Generator,
+        length: Callable[[Generator], int],
+    ) -> None:
+        self.rng, self.clips, self.hearts, self.length = rng, clips, sounds, length
+        self._heart = self._other = -1
+        self.others = [number for number, clip in enumerate(clips) if clip.label == NOT_A_HEART]
+        groups = defaultdict(list)
+        for number, clip in enumerate(clips):
+            if clip.label != NOT_A_HEART and len(self.hearts[number].wave) > 1.5 * RATE_HZ:
+                groups[clip.source, _kind_of(clip)].append(number)
+        self.groups = list(groups.values())
+        shares = np.array([_SHARES.get(key, _OTHER_SHARE) for key in groups])
+        self.shares = shares / shares.sum()
+
+    def draw(self, *, hearts_only: bool = False) -> Scene:
+        rng, draw = self.rng, self.rng.uniform(_NOT_A_HEART * hearts_only, 1)
+        self._heart = self._other = -1
+        if draw < _NOT_A_HEART:
+            wave = self._other_sound(self.length(rng))
+            wave = wave / rms(wave) + room(rng, len(wave)) * decibels(rng, -70, -10)
+            heart, labels = Heart.of(wave, ()), Labels(clean=False)
+            ruined = np.ones(len(wave), bool)
+        else:
+            heart, labels = self._simulated() if draw < _NOT_A_HEART + _SIMULATED else self._recorded()
+            heart, labels, ruined = self._disturbed(heart, labels)
+        wave = heart.wave
+        if rng.random() < 0.85:
+            coloured = devices.pass_through(rng, wave, devices.ACOUSTICS)
+            harsh = devices.pass_through(rng, coloured, devices.HARSH)
+            wave = devices.pass_through(rng, harsh, devices.OUTPUT)
+            if harsh is not coloured:
+                labels = replace(labels, doubt=max(labels.doubt, 0.27), loud=None)
+            if rng.random() < 0.3:
+                wave = wave + white(rng, len(wave)) * beat_level(wave) * decibels(rng, -70, -40)
+        return Scene(replace(heart, wave=wave), labels, ruined, self._heart, self._other)
+
+    def _recorded(self) -> tuple[Heart, Labels]:
+        rng = self.rng
+        group = self.groups[rng.choice(len(self.groups), p=self.shares)]
+        self._heart = number = group[rng.integers(len(group))]
+        labels, length = _labels_of(self.clips[number]), self.length(rng)
+        speed = between(rng, 0.72, 1.25) if rng.random() < 0.7 else 1.0
+        heart = hearts.crop(rng, self.hearts[number], round(length * speed))
+        if speed != 1:
+            heart = hearts.sped_up(heart, speed)
+        if part := hearts.annotated_part(heart):
+            if rng.random() < 0.12:
+                heart = part = hearts.with_pauses(rng, part)
+            if rng.random() < 0.12:
+                heart = part = hearts.muffled(rng, part)
+            if labels.murmur is False and rng.random() < 0.16:
+                timing = list(Timing)[rng.choice(4, p=[0.2, 0.25, 0.25, 0.3])]
+                heart, labels = hearts.with_murmur(rng, part, timing), Labels(True, 0.01, timing)
+            elif rng.random() < 0.08:
+                heart = hearts.with_extra_sound(rng, part)
+        return heart.taken(slice(length)), labels
+
+    def _simulated(self) -> tuple[Heart, Labels]:
+        rng = self.rng
+        timing = list(Timing)[rng.integers(4)] if rng.random() < 0.35 else None
+        level = between(rng, 0.04, 0.35)
+        simulation = simulate(
+            seed=int(rng.integers(2**20, 2**31)),
+            duration_s=self.length(rng) / RATE_HZ,
+            rate_hz=RATE_HZ,
+            heart_rate_bpm=between(rng, 32, 215),
+            murmur=None if timing is None else timing.value,
+            murmur_level=level,
+            noise_level=between(rng, 0.0005, level / 4),
+            irregularity=float(rng.choice([0, 0.02, 0.05, 0.2])),
+        )
+        return Heart.of(simulation.recording.samples, simulation.segments), Labels(bool(timing), 0.01, timing)
+
+    def _disturbed(self, heart: Heart, labels: Labels) -> tuple[Heart, Labels, NDArray[np.bool_]]:
+        """Noise throughout, or a stretch that is lost. Also tells which samples no longer show the heart."""
+        rng, wave, count = self.rng, heart.wave, len(heart.wave)
+        ruined, level = np.zeros(count, bool), rms(wave)
+        if rng.random() < 0.35:
+            noise = breath(rng, count) if rng.random() < 0.2 else self._other_sound(count)
+            gain = decibels(rng, -30, -8 if labels.murmur else 3)
+            noise = noise * (gain * level / rms(noise))
+            wave = wave + noise
+            labels = replace(labels, doubt=max(labels.doubt, 0.1), unsure=labels.unsure or None)
+        elif rng.random() < 0.08:
+            # Talk, crying or rubbing that drowns the heart wherever it is loud.
+            noise = (voice if rng.random() < 0.6 else handling)(rng, count)
+            noise = noise * (wander(rng, count, 0.7).clip(min=0) * decibels(rng, 6, 20) * level / rms(noise))
+            wave, ruined = wave + noise, moving_mean(noise * noise, RATE_HZ // 4) > (4 * level) ** 2
+            labels = replace(labels, doubt=max(labels.doubt, 0.2), unsure=labels.unsure or None)
+        if rng.random() < 0.2:
+            length = min(count // 2, round(between(rng, 0.25, 3) * RATE_HZ))
+            start = int(rng.choice([0, count - length, *rng.integers(0, count - length, 2)]))
+            ruined[start : start + length] = True
+            if rng.random() < 0.5:
+                noise = handling(rng, length)
+                noise = noise / rms(noise) + 0.7 * room(rng, length)
+                gain = decibels(rng, 10, 26)
+            else:
+                # The microphone leaves the chest.
+                lifted = np.pad(np.ones(length), (start, count - start - length))
+                wave = wave * (1 - moving_mean(lifted, 60))
+                noise, gain = self._other_sound(length), decibels(rng, -50, 10)
+            wave = wave.astype(np.float32)
+            place(wave, noise * (gain * level / rms(noise)), start)
+            labels = replace(labels, unsure=labels.unsure or None)
+        return replace(heart, wave=wave), labels, ruined
+
+    def _other_sound(self, count: int) -> Wave:
+        rng = self.rng
+        if not self.others or self._other >= 0 or rng.random() < 0.7:
+            return list(SOUNDS.values())[rng.integers(len(SOUNDS))](rng, count)
+        self._other = first = self.others[rng.integers(len(self.others))]
+        if rng.random() < 0.5:
+            long_ones = [number for number in self.others if len(self.hearts[number].wave) > 3 * RATE_HZ]
+            self._other = first = rng.choice(long_ones or self.others)
+        same = [number for number in self.others if self.clips[number].subject == self.clips[first].subject]
+        return strung_together(rng, [self.hearts[number].wave for number in same], count)
+
+
+def strung_together(rng: Generator, waves: Sequence[Wave], count: int) -> Wave:
+    """Random pieces of these sounds in a row, such as spoken digits with pauses between them."""
+    result, start, pause = np.zeros(count, np.float32), 0, int(rng.integers(1, 1200))
+    while start < count:
+        wave = waves[int(rng.integers(len(waves)))]
+        piece = wave[rng.integers(max(1, len(wave) - count)) :][:count]
+        place(result, piece, start)
+        start += len(piece) + pause // 2 + int(rng.integers(pause))
+    return result
