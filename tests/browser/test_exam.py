@@ -173,6 +173,7 @@ def test_an_upload_is_taken_once_though_the_page_asks_for_more_runs_meanwhile(se
     page = visit(server)
     begin(page)
     # Any request for a run names the uploaded files again, until the page has drawn a new picker.
+    # Only four more: Streamlit drops a client that falls 500 messages behind, which is seven pages.
     page.evaluate("""() => {
         const send = WebSocket.prototype.send;
         WebSocket.prototype.send = function (message) {
@@ -180,8 +181,8 @@ def test_an_upload_is_taken_once_though_the_page_asks_for_more_runs_meanwhile(se
             if (!new TextDecoder().decode(message).includes("/upload_file/")) return;
             WebSocket.prototype.send = send;
             const copy = message.slice();
-            for (let ms = 50; ms <= 2000; ms += 50) setTimeout(() => send.call(this, copy), ms);
-            setTimeout(() => (window.repeated = true), 2100);
+            for (const ms of [50, 150, 400, 1000]) setTimeout(() => send.call(this, copy), ms);
+            setTimeout(() => (window.repeated = true), 1100);
         };
     }""")
     upload(page, *exam_files(tmp_path, duration_s=60))
