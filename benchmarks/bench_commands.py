@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks.targets import Result, report
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
+from pcgweb.simulator import simulate
 
 PCGWEB = (sys.executable, "-m", "pcgweb")
 DISTINCT_FILES = 20

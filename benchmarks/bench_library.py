@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 import pcgweb
 from benchmarks.targets import Result, report
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.audio.source import read_source
+from pcgweb.simulator import simulate
 
 ROUNDS = 5
 

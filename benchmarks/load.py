@@ -14,10 +14,10 @@ import psutil
 
 from benchmarks.visitor import RATE_HZ, Visitor
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.errors import PcgError
 from pcgweb.recording import Position, Recording
 from pcgweb.settings import Settings
+from pcgweb.simulator import simulate
 from tests.browser.rig import Server
 
 

@@ -20,15 +20,15 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.asyncio.client import connect
 
 from pcgweb.capture.messages import MAX_CHUNK_SAMPLES
-from pcgweb.capture.parcel import unpack
 from pcgweb.capture.peer import new_connection
 from pcgweb.capture.widget import CARD_KEY, RELAY_KEY
 from pcgweb.errors import PcgError
+from pcgweb.hosting.serialization import deserialize
 from pcgweb.settings import Settings
 
 RATE_HZ = 8000
 TIMEOUT_S = 120
-# As in web/link.js.
+# As in web/transport.js.
 _EVERY_S = 0.3
 
 
@@ -81,7 +81,7 @@ class Visitor:
         """What the server asked this tab to hold, by position, or by name for any further ones."""
         components = (delta.new_element.bidi_component for delta in self._deltas.values())
         items = [json.loads(c.json) for c in components if c.component_name == "pcgweb_storage"]
-        return {item["name"]: unpack(item["text"]) for item in items if "others" not in item}
+        return {item["name"]: deserialize(item["text"]) for item in items if "others" not in item}
 
     async def click(self, key):
         await self._rerun(WidgetState(id=self._widget(key)[0].id, trigger_value=True))

@@ -25,7 +25,7 @@ _IDLE_LENGTH = 4
 ModelsDir = str | os.PathLike[str] | None
 
 
-class Figure(Value):
+class Metric(Value):
     """A measured figure, with its 95% interval over subjects where one was computed."""
 
     value: float
@@ -55,7 +55,7 @@ class Card(Value):
     subjects: dict[str, int]
     command: str
     seed: int
-    figures: dict[str, Figure]
+    figures: dict[str, Metric]
     options: dict[str, JsonValue] = Field(default_factory=dict)
     sha256: str
 

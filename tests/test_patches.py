@@ -6,8 +6,8 @@ from aiortc.sdp import SessionDescription
 from starlette.requests import Request
 
 from pcgweb.capture.peer import new_connection
+from pcgweb.hosting.privacy import keep_private
 from pcgweb.settings import Settings
-from pcgweb.ui.process import keep_private
 
 
 def test_starlette_keeps_a_large_upload_off_the_disk(monkeypatch):

@@ -3,6 +3,8 @@
 PCGWEB_RELEASED names a folder with `api.py`, and a folder for each released commit.
 """
 
+import ast
+import importlib.util
 import json
 import os
 import subprocess
@@ -65,6 +67,38 @@ def test_only_added_fields_are_no_difference(new, faults):
 @for_each_release
 def test_every_function_class_and_argument_is_still_there(release):
     assert output(sys.executable, release.parent / "api.py", release / "api.json").strip() == b""
+
+
+def public_names(source):
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            yield node.name
+        elif isinstance(node, ast.Assign | ast.AnnAssign):
+            targets = getattr(node, "targets", None) or [node.target]
+            names = [each.id for target in targets for each in ast.walk(target) if isinstance(each, ast.Name)]
+            yield from ast.literal_eval(node.value) if names == ["__all__"] else names
+
+
+@for_each_release
+def test_every_module_and_name_is_importable_from_its_old_place(release):
+    """Those of the page, the commands and training too, and constants, none of which api.py lists."""
+    files = output("git", "ls-tree", "-r", "--name-only", release.name, "pcgweb", cwd=ROOT).decode().split()
+    has_torch = importlib.util.find_spec("torch")
+    names = {
+        file.removesuffix(".py").removesuffix("/__init__").replace("/", "."): [
+            name
+            for name in public_names(output("git", "show", f"{release.name}:{file}", cwd=ROOT))
+            if not name.startswith("_")
+        ]
+        for file in files
+        if file.endswith(".py") and "__main__" not in file and (has_torch or "/training/" not in file)
+    }
+    code = "".join(
+        f"import {module}\n" + "".join(f"from {module} import {name}\n{module}.{name}\n" for name in offered)
+        for module, offered in names.items()
+    )
+    assert len(names) > 80
+    output(sys.executable, "-", input=code.encode(), cwd=ROOT)
 
 
 @for_each_release

@@ -5,11 +5,11 @@ import shutil
 import pytest
 
 from pcgweb.analysis import analyze
-from pcgweb.audio.simulator import simulate
 from pcgweb.bundled import MODELS_DIR
 from pcgweb.errors import PcgError
 from pcgweb.methods import METHOD_NAMES
 from pcgweb.runtime import CARD_FORMAT, load_model
+from pcgweb.simulator import simulate
 
 NAME = "scalogram-cnn"
 

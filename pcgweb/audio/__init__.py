@@ -1,1 +1,1 @@
-"""Reading, writing and simulating sound."""
+"""From files to samples, and back."""

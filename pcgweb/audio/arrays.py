@@ -8,10 +8,10 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy
 
+from pcgweb.audio.blocks import Mend
 from pcgweb.audio.limits import MAX_CHANNELS
 from pcgweb.audio.signals import FEWEST_SAMPLES, Numbers, Signal, choose, names_a_rate, words
-from pcgweb.audio.stream import Mend
-from pcgweb.audio.timeline import Times, choose_times, is_time, timed_signal
+from pcgweb.audio.timestamps import Times, choose_times, is_time, timed_signal
 from pcgweb.errors import PcgError
 
 _INTERVAL_NAMES = ("dt", "ts", "sample interval", "sampling interval", "sample time", "sampling period")

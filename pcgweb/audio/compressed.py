@@ -10,10 +10,10 @@ import av
 import numpy as np
 from av.container import InputContainer
 
+from pcgweb.audio.blocks import BLOCK_FRAMES, Block, Blocks, Mend
 from pcgweb.audio.containers import Container
-from pcgweb.audio.endings import is_cut_off
 from pcgweb.audio.limits import MAX_DURATION_S, check_duration, check_layout
-from pcgweb.audio.stream import BLOCK_FRAMES, Block, Blocks, Mend
+from pcgweb.audio.truncation import is_cut_off
 from pcgweb.errors import PcgError
 from pcgweb.recording import Samples
 

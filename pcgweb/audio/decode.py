@@ -1,19 +1,20 @@
 """From a file as people bring it to a Recording."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import soxr
 
-from pcgweb.audio.channels import find_heart
+from pcgweb.audio.blocks import Block, Blocks, Mend
 from pcgweb.audio.dates import plausible
 from pcgweb.audio.limits import LONG_RECORDING_RATE_HZ, MAX_SAMPLES, check_duration
 from pcgweb.audio.readers import open_sound
 from pcgweb.audio.source import Folder, Source, read_source
-from pcgweb.audio.stream import Block, Blocks, Mend
-from pcgweb.errors import PcgError, memory_errors
+from pcgweb.errors import PcgError
 from pcgweb.recording import FULL_BAND_RATE_HZ, Recording, Samples, check_rate
-from pcgweb.screening.features import RATE_HZ
+
+# From [frame, channel] and its rate to the channel to keep, and whether the channels differ.
+ChannelChooser = Callable[[Samples, int], tuple[int, bool]]
 
 # What is held, over all channels, before a file is known to be within the limits: 48 MB.
 _HELD_SAMPLES = 12_000_000
@@ -23,36 +24,16 @@ _LARGEST_SAMPLE = 2.0**32
 _OVER_SCALE = 4.0
 
 
-@memory_errors()
-def load(
+def decode(
     source: Source,
+    choose_channel: ChannelChooser,
+    overview_hz: int,
     *,
     rate_hz: float | None = None,
     beside: Mapping[str, bytes] | None = None,
     signal: str | None = None,
 ) -> Recording:
-    """Read a recording from an audio file, a WFDB record, a MATLAB or NumPy file, a table, or raw samples.
-
-    The format is told from the content. Of several channels, the one with the heart is taken.
-
-    Args:
-        source: A path, bytes, or a file that is open for binary reading.
-        rate_hz: The sample rate of a file that states none. A file's own rate always comes first.
-        beside: The signal files of a WFDB header, by their names. By default they are looked for in the
-            folder of a header that is given as a path.
-        signal: The column, variable or WFDB signal that holds the heart sound, where names do not tell.
-
-    Returns:
-        One channel, with a warning for each thing that was mended or assumed.
-
-    Raises:
-        PcgError: With the code not_found, not_audio, empty, too_long, too_large, unknown_rate, bad_rate,
-            ambiguous_signal or out_of_memory.
-
-    Examples:
-        >>> load(b"512\\n530\\n" * 1000, rate_hz=2000).duration_s
-        1.0
-    """
+    """The channel that `choose_channel` picks. It sees a file that is too large to hold at `overview_hz`."""
     if rate_hz is not None:
         check_rate(rate_hz)
     mends: set[Mend] = set()
@@ -64,14 +45,16 @@ def load(
         raise PcgError("empty", "This file has a header but no sound. Record it again.")
     file_hz, channels = opening.rate_hz, opening.samples.shape[1]
     if len(opening.samples) == frames:
-        channel, channels_differ = find_heart(opening.samples, file_hz)
+        channel, channels_differ = choose_channel(opening.samples, file_hz)
         samples, kept_hz = opening.samples[:, channel], file_hz
     else:
         del opening
         channel, channels_differ = 0, False
         if channels > 1:
-            overview = _read_again(_bridged(sound.blocks(), mends), range(channels), frames, file_hz, RATE_HZ)
-            channel, channels_differ = find_heart(overview, RATE_HZ)
+            overview = _read_again(
+                _bridged(sound.blocks(), mends), range(channels), frames, file_hz, overview_hz
+            )
+            channel, channels_differ = choose_channel(overview, overview_hz)
             del overview
         kept_hz = file_hz if frames <= MAX_SAMPLES else LONG_RECORDING_RATE_HZ
         samples = _read_again(_bridged(sound.blocks(), mends), [channel], frames, file_hz, kept_hz)[:, 0]

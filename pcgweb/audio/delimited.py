@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from pcgweb.audio import cells
+from pcgweb.audio.blocks import Mend
 from pcgweb.audio.cells import Column, Style
 from pcgweb.audio.signals import (
     FEWEST_SAMPLES,
@@ -23,9 +24,8 @@ from pcgweb.audio.signals import (
     names_a_rate,
     settle_rate,
 )
-from pcgweb.audio.stream import Mend
 from pcgweb.audio.text import decode_text
-from pcgweb.audio.timeline import Times, choose_times, is_time, timed_signal
+from pcgweb.audio.timestamps import Times, choose_times, is_time, timed_signal
 from pcgweb.errors import PcgError
 
 _SPACES, _NONE = " ", ""

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 
-from pcgweb.audio import arrays, chunked, dates, delimited, matfile, raw, wfdb
+from pcgweb.audio import arrays, dates, delimited, iff, matfile, raw, wfdb
+from pcgweb.audio.blocks import Blocks, Mend
 from pcgweb.audio.containers import Container, find_frames, find_signature, refuse_other_kinds, unknown_kind
 from pcgweb.audio.signals import Signal
 from pcgweb.audio.source import Folder
-from pcgweb.audio.stream import Blocks, Mend
 from pcgweb.audio.text import is_text
 from pcgweb.errors import PcgError
 
@@ -65,9 +65,9 @@ def _numbers(signal: Signal) -> Sound:
 def _audio(data: bytes, container: Container, mends: set[Mend]) -> Sound:
     if container in (Container.WAV, Container.AIFF):
         recorded = dates.wav_time(data)
-        data = chunked.rebuild(data, mends)
-        if chunked.can_read(data):
-            return Sound(partial(chunked.read_blocks, data, mends), recorded)
+        data = iff.rebuild(data, mends)
+        if iff.can_read(data):
+            return Sound(partial(iff.read_blocks, data, mends), recorded)
     # FFmpeg's libraries are slow to load, and WAV seldom needs them.
     from pcgweb.audio import compressed
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.audio.blocks import BLOCK_FRAMES, Block, Blocks
 from pcgweb.audio.limits import check_duration, check_layout
-from pcgweb.audio.stream import BLOCK_FRAMES, Block, Blocks
 from pcgweb.errors import PcgError
 
 Numbers = NDArray[Any]

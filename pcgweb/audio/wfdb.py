@@ -13,10 +13,10 @@ from datetime import datetime
 import numpy as np
 import soundfile
 
+from pcgweb.audio.blocks import Mend
 from pcgweb.audio.limits import MAX_FILE_BYTES
 from pcgweb.audio.signals import Numbers, Signal, check_size, choose, settle_rate
 from pcgweb.audio.source import Folder
-from pcgweb.audio.stream import Mend
 from pcgweb.errors import PcgError
 
 _MAX_HEADER_BYTES = 100_000

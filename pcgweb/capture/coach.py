@@ -45,7 +45,7 @@ _WORDS = {
 _DEVICE_CUES = {Fault.NOISE_REDUCTION: Cue.NOISE_REDUCTION, Fault.MUFFLED: Cue.MUFFLED}
 
 
-class Advice(Value):
+class Coaching(Value):
     """`share` runs from 0 to 1, where the recording has enough clean beats to stop."""
 
     cue: Cue

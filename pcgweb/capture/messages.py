@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import Base64Bytes, Field, field_validator
 
-from pcgweb.capture.coach import Advice
+from pcgweb.capture.coach import Coaching
 from pcgweb.recording import Position, Value
 
 # As base64 in JSON this stays under the 64 kB that a data channel carries in one message.
@@ -47,7 +47,7 @@ class Progress(Value):
 
     stream: str | None = None
     received: int = 0
-    advice: Advice | None = None
+    advice: Coaching | None = None
     waiting: bool = False
     error: dict[str, str] | None = None
 

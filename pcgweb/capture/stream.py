@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from pcgweb.capture.coach import RECENT_S, Advice, Cue, cue_for, share_recorded
+from pcgweb.capture.coach import RECENT_S, Coaching, Cue, cue_for, share_recorded
 from pcgweb.capture.messages import Chunk
 from pcgweb.errors import PcgError
 from pcgweb.recording import Recording
@@ -45,11 +45,11 @@ class Stream:
     def recording(self, warnings: tuple[str, ...] = ()) -> Recording:
         return Recording(np.frombuffer(bytes(self._pcm), "<i2"), self._rate_hz, warnings)
 
-    def advice(self) -> Advice:
+    def advice(self) -> Coaching:
         now = time.monotonic()
         if now - self._cued_at >= _CUE_EVERY_S:
             recording = self.recording()
             self._cue, self._cued_at = cue_for(recording, self._models), now
             if self._keep and now - self._shared_at >= _SHARE_EVERY_S:
                 self._share, self._shared_at = share_recorded(recording, self._models), now
-        return Advice(cue=self._cue, share=self._share)
+        return Coaching(cue=self._cue, share=self._share)

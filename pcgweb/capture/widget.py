@@ -4,17 +4,17 @@ from functools import cache
 
 import streamlit as st
 
-from pcgweb.capture.assets import asset, script
-from pcgweb.capture.line import IDLE_S, Line, OnRecorded
+from pcgweb.capture.connection import IDLE_S, Connection, OnRecorded
 from pcgweb.capture.messages import MAX_CHUNK_SAMPLES
-from pcgweb.capture.seats import Seats
 from pcgweb.capture.stream import MAX_LISTENING_S, MAX_RECORDING_S
+from pcgweb.hosting.assets import asset, script
+from pcgweb.hosting.capacity import Capacity
 from pcgweb.recording import Position
 from pcgweb.settings import load_settings
 
 CARD_KEY = "capture_card"
 RELAY_KEY = "capture_relay"
-_LINE_KEY = "capture_line"
+_CONNECTION_KEY = "capture_line"
 
 _card = st.components.v2.component(
     "pcgweb_recorder", html=asset("recorder.html"), css=asset("recorder.css"), js=script("recorder.js")
@@ -29,48 +29,48 @@ def recorder(position: Position, *, on_recorded: OnRecorded) -> None:
     the recorder carries on by itself if that run draws it for another position.
     """
     settings = load_settings()
-    if _LINE_KEY not in st.session_state:
-        st.session_state[_LINE_KEY] = Line(settings, _seats())
-    line: Line = st.session_state[_LINE_KEY]
+    if _CONNECTION_KEY not in st.session_state:
+        st.session_state[_CONNECTION_KEY] = Connection(settings, _capacity())
+    connection: Connection = st.session_state[_CONNECTION_KEY]
     data = {
         "position": position.value,
-        "collected": line.collected,
+        "collected": connection.collected,
         "path": settings.capture,
         "maxRecordingS": MAX_RECORDING_S,
         "maxListeningS": MAX_LISTENING_S,
         "maxChunkSamples": MAX_CHUNK_SAMPLES,
     }
     with st.container(gap=None):
-        _card(key=CARD_KEY, data=data, on_finished_change=lambda: line.collect(on_recorded))
-        _relay_messages(line, data["collected"])
+        _card(key=CARD_KEY, data=data, on_finished_change=lambda: connection.collect(on_recorded))
+        _relay_messages(connection, data["collected"])
 
 
 def close_recorder() -> None:
     """Forget whatever sound this session's recorder still holds."""
-    if line := st.session_state.pop(_LINE_KEY, None):
-        line.hang_up()
+    if connection := st.session_state.pop(_CONNECTION_KEY, None):
+        connection.hang_up()
 
 
 @st.fragment
-def _relay_messages(line: Line, drawn_collected: object) -> None:
+def _relay_messages(connection: Connection, drawn_collected: object) -> None:
     """Apart from the card, so that a message reruns nothing else and resends only a few lines of script."""
-    if line.collected != drawn_collected:
+    if connection.collected != drawn_collected:
         # Streamlit merged the request to collect into a run of this fragment alone.
         st.rerun()
     _relay(
         key=RELAY_KEY,
         # As text, since a nested dictionary would make Streamlit import pandas.
-        data={"reply": line.reply.model_dump_json(exclude_none=True)},
-        on_request_change=lambda: _pass_on(line),
+        data={"reply": connection.reply.model_dump_json(exclude_none=True)},
+        on_request_change=lambda: _pass_on(connection),
     )
 
 
-def _pass_on(line: Line) -> None:
+def _pass_on(connection: Connection) -> None:
     # A message can arrive just after the recorder has left the page.
     if request := st.session_state.get(RELAY_KEY, {}).get("request"):
-        line.on_request(request)
+        connection.on_request(request)
 
 
 @cache
-def _seats() -> Seats:
-    return Seats(load_settings().max_recordings, IDLE_S)
+def _capacity() -> Capacity:
+    return Capacity(load_settings().max_recordings, IDLE_S)

@@ -7,7 +7,7 @@ import typer
 
 from pcgweb.cli import options, workers
 from pcgweb.cli.console import progress, say_json
-from pcgweb.cli.outcomes import Analyzer, Input
+from pcgweb.cli.results import Analyzer, Input
 from pcgweb.cli.tables import SeparateRecordingTable
 from pcgweb.recording import Position
 

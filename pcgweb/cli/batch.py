@@ -12,16 +12,16 @@ import typer
 from pcgweb.analysis import Analysis
 from pcgweb.cli import options, workers
 from pcgweb.cli.console import complain, outlasting_reader, progress, say, say_json
-from pcgweb.cli.outcomes import Analyzer, Input, exam_dict, summary_of
 from pcgweb.cli.output import check_outputs, writing
+from pcgweb.cli.results import Analyzer, Input, exam_dict, summary_of
 from pcgweb.cli.tables import ANSWER_WIDTH, RHYTHM_WIDTH, STEP_WIDTH, Table, probability
 from pcgweb.exam.next_step import Advice, advise
 from pcgweb.exam.rule import Summary
-from pcgweb.export import wording
-from pcgweb.export.advice import STEP_WORDS, cautions, name_reasons
-from pcgweb.export.lesions import NEEDS_AN_ECHO, lesion_groups
 from pcgweb.export.spreadsheet import ResultsWriter
 from pcgweb.manifest import Row, read_manifest
+from pcgweb.presentation import wording
+from pcgweb.presentation.advice import STEP_WORDS, cautions, name_reasons
+from pcgweb.presentation.lesions import NEEDS_AN_ECHO, lesion_groups
 
 _COLUMNS = {
     "Next step": STEP_WIDTH,

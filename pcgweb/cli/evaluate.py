@@ -5,27 +5,27 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pcgweb.cli import learning
+from pcgweb.cli import training_options
 from pcgweb.cli.console import complain, say
 from pcgweb.cli.options import Json, Models
 from pcgweb.cli.tables import Table
 
 if TYPE_CHECKING:
-    from pcgweb.training.report import Report
+    from pcgweb.training.evaluation.report import Report
 
 
 def evaluate(
-    model: learning.ModelName,
-    data: learning.Data = None,
-    manifest: learning.Manifest = None,
+    model: training_options.ModelName,
+    data: training_options.Data = None,
+    manifest: training_options.Manifest = None,
     as_is: Annotated[
         bool, typer.Option("--as-is", help="With --data: score the model as it is, without training.")
     ] = False,
     models: Models = None,
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the plots go.")] = Path("runs"),
-    seed: learning.Seed = 0,
-    effort: learning.Effort = 1.0,
-    work: learning.Work = None,
+    seed: training_options.Seed = 0,
+    effort: training_options.Effort = 1.0,
+    work: training_options.Work = None,
     as_json: Json = False,
 ) -> None:
     """Measure a model, with intervals over subjects.
@@ -36,8 +36,8 @@ def evaluate(
     For a published method it also prints each class's precision, sensitivity, specificity and F1, and MCC.
     A network that is trained afresh has its learning curves drawn.
     """
-    clips = learning.read_clips(model, data, manifest)
-    learning.make_folder(out)
+    clips = training_options.read_clips(model, data, manifest)
+    training_options.make_folder(out)
     from pcgweb.training import commands
     from pcgweb.training.job import Job
 
@@ -47,7 +47,7 @@ def evaluate(
         report = commands.score_installed(model, clips, job, models)
     else:
         report = commands.cross_validate(model, clips, job)
-    learning.show_report(model, report, as_json=as_json)
+    training_options.show_report(model, report, as_json=as_json)
     if not as_json:
         _show_class_metrics(report)
     if report.curves:

@@ -11,17 +11,17 @@ from pcgweb.analysis import analyze
 from pcgweb.cli import options
 from pcgweb.cli.console import complain, outlasting_reader, say, say_json
 from pcgweb.cli.handoff import Handoff
-from pcgweb.cli.outcomes import Analyzer, Input, Outcome, exam_dict
+from pcgweb.cli.results import Analyzer, FileResult, Input, exam_dict
 from pcgweb.cli.tables import RecordingTable
 from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Exam, Take, Unread
 from pcgweb.exam.file import read_exam
 from pcgweb.exam.lesions import exam_lesions
 from pcgweb.exam.record import ExamRecord, Person
-from pcgweb.export import wording
-from pcgweb.export.advice import STEP_WORDS, cautions, describe_action, describe_pulse, describe_reasons
-from pcgweb.export.lesions import NEEDS_AN_ECHO, lesion_groups
 from pcgweb.methods.lesions import LesionAdvice
+from pcgweb.presentation import wording
+from pcgweb.presentation.advice import STEP_WORDS, cautions, describe_action, describe_pulse, describe_reasons
+from pcgweb.presentation.lesions import NEEDS_AN_ECHO, lesion_groups
 from pcgweb.recording import Position
 
 _FLAGS = {"name": "--name", "age_years": "--age", "symptoms": "--symptom", "notes": "--notes"}
@@ -71,7 +71,7 @@ def exam(
     stored = None if opened is None else _open(opened, json)
     results = [analyzer.take(source) for source in inputs]
     takes = [result for result in results if isinstance(result, Take)]
-    unread = [result.unread for result in results if isinstance(result, Outcome) and result.unread]
+    unread = [result.unread for result in results if isinstance(result, FileResult) and result.unread]
     if stored is None:
         record = ExamRecord.of(Exam.of(takes, unread), models=models)
     elif takes or reanalyze or analyzer.methods:
@@ -97,7 +97,7 @@ def exam(
 
 def _report(record: ExamRecord, analyzer: Analyzer, json: bool) -> None:
     outcomes = sorted(
-        [*map(Outcome.of, record.exam.takes), *map(Outcome.of_unread, record.exam.unread)],
+        [*map(FileResult.of, record.exam.takes), *map(FileResult.of_unread, record.exam.unread)],
         key=lambda each: _order(each.position),
     )
     for outcome in outcomes:
@@ -134,7 +134,7 @@ def _open(file: str, json: bool) -> ExamRecord:
     try:
         return read_exam(file)
     except PcgError as error:
-        outcome = Outcome(file, None, error)
+        outcome = FileResult(file, None, error)
     outcome.report_problems()
     if json:
         say_json(outcome.to_dict())
@@ -168,7 +168,7 @@ def _order(position: Position | None) -> int:
     return [*Position, None].index(position)
 
 
-def _show(record: ExamRecord, outcomes: list[Outcome], lesions: LesionAdvice | None) -> None:
+def _show(record: ExamRecord, outcomes: list[FileResult], lesions: LesionAdvice | None) -> None:
     if record.simulated:
         say(wording.SIMULATED, "")
     if record.person.name:

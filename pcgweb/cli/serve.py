@@ -22,9 +22,9 @@ def serve(
 
     load_settings()
     _check_address(host, port)
-    from streamlit.web.cli import main as streamlit
+    from pcgweb.hosting.streamlit_internals import run_server
 
-    streamlit(["run", str(_APP), f"--server.address={host}", f"--server.port={port}"], prog_name="streamlit")
+    run_server(str(_APP), host, port)
 
 
 def _check_address(host: str, port: int) -> None:

@@ -6,12 +6,12 @@ from rich.cells import cell_len
 
 from pcgweb.analysis import Analysis
 from pcgweb.cli.console import printable, say
-from pcgweb.cli.outcomes import Outcome
+from pcgweb.cli.results import FileResult
 from pcgweb.errors import PcgError
 from pcgweb.exam.next_step import NextStep, Reason, advise
-from pcgweb.export import wording
-from pcgweb.export.advice import STEP_WORDS, age_caution, describe_reasons
-from pcgweb.methods.answer import Answer, describe_score
+from pcgweb.methods.prediction import Prediction, describe_score
+from pcgweb.presentation import wording
+from pcgweb.presentation.advice import STEP_WORDS, age_caution, describe_reasons
 from pcgweb.screening.findings import RhythmKind, Verdict
 
 ANSWER_WIDTH = max(len(verdict.words) for verdict in Verdict)
@@ -52,7 +52,7 @@ class RecordingTable(Table):
         }
         super().__init__("File", files, columns)
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: FileResult) -> None:
         result = outcome.result
         start = (outcome.file or "recorded", *self._leading(result), outcome.position or "-")
         if isinstance(result, PcgError):
@@ -110,7 +110,7 @@ def probability(value: float | None) -> str:
     return "-" if value is None else f"{value:.2f}"
 
 
-def _describe(answer: Answer) -> str:
+def _describe(answer: Prediction) -> str:
     if answer.label is None:
         return f"no answer. {answer.reason}"
     stages = (

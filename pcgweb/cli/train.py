@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pcgweb.cli import learning
+from pcgweb.cli import training_options
 from pcgweb.cli.console import complain
 from pcgweb.cli.options import Json
 from pcgweb.dsp.wavelets import WAVELETS
@@ -13,19 +13,19 @@ from pcgweb.errors import PcgError
 
 
 def train(
-    model: learning.ModelName,
+    model: training_options.ModelName,
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the model and its card go.")],
-    data: learning.Data = None,
-    manifest: learning.Manifest = None,
+    data: training_options.Data = None,
+    manifest: training_options.Manifest = None,
     wavelet: Annotated[
         str | None, typer.Option("--wavelet", metavar="morlet|bump|morse", help="For scalogram-cnn.")
     ] = None,
     full_size: Annotated[
         bool, typer.Option("--full-size", help="For mfcc-lstm: the paper's 14 million weights.")
     ] = False,
-    seed: learning.Seed = 0,
-    effort: learning.Effort = 1.0,
-    work: learning.Work = None,
+    seed: training_options.Seed = 0,
+    effort: training_options.Effort = 1.0,
+    work: training_options.Work = None,
     as_json: Json = False,
 ) -> None:
     """Train a model, split by subject, and write it as ONNX with its card."""
@@ -33,8 +33,8 @@ def train(
         raise PcgError("bad_call", f"--wavelet is for scalogram-cnn, and is one of {', '.join(WAVELETS)}.")
     if full_size and model != "mfcc-lstm":
         raise PcgError("bad_call", "--full-size is for mfcc-lstm.")
-    clips = learning.read_clips(model, data, manifest)
-    learning.make_folder(out)
+    clips = training_options.read_clips(model, data, manifest)
+    training_options.make_folder(out)
     from pcgweb.training import commands
     from pcgweb.training.job import Job
 
@@ -53,5 +53,5 @@ def train(
     )
     trained = commands.train(model, clips, Job(" ".join(words), seed, effort, options, work, data))
     trained.save(out)
-    learning.show_report(model, trained.report, as_json=as_json)
+    training_options.show_report(model, trained.report, as_json=as_json)
     complain(f"Wrote {model}.onnx and {model}.json to {out}. Use them with --models {out}.")

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pcgweb.cli.outcomes import Analyzer, Input, Outcome
+from pcgweb.cli.results import Analyzer, FileResult, Input
 from pcgweb.errors import PcgError
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _CHUNK = 8
 _CHUNKS_PER_WORKER = 3
 
 
-def outcomes(analyzer: Analyzer, inputs: Sequence[Input], jobs: int | None) -> Iterator[Outcome]:
+def outcomes(analyzer: Analyzer, inputs: Sequence[Input], jobs: int | None) -> Iterator[FileResult]:
     workers = min(jobs or _cores(), len(inputs) // (2 * _CHUNK))
     return _in_parallel(analyzer, inputs, workers) if workers > 1 else map(analyzer.outcome, inputs)
 
@@ -27,11 +27,11 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else min(os.cpu_count() or 1, 61)
 
 
-def _in_parallel(analyzer: Analyzer, inputs: Sequence[Input], workers: int) -> Iterator[Outcome]:
+def _in_parallel(analyzer: Analyzer, inputs: Sequence[Input], workers: int) -> Iterator[FileResult]:
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(workers, initializer=_start_worker)
-    pending: deque[Future[list[Outcome]]] = deque()
+    pending: deque[Future[list[FileResult]]] = deque()
     try:
         # The first file is done here, so that forked workers inherit whatever it had to import and compile.
         first = [analyzer.outcome(inputs[0])]
@@ -65,5 +65,5 @@ def _start_worker() -> None:
     Thread(target=end_with_parent, daemon=True).start()
 
 
-def _work(analyzer: Analyzer, inputs: Sequence[Input]) -> list[Outcome]:
+def _work(analyzer: Analyzer, inputs: Sequence[Input]) -> list[FileResult]:
     return [analyzer.outcome(source) for source in inputs]

@@ -11,7 +11,7 @@ from pcgweb import __version__
 from pcgweb.audio.limits import MAX_FILE_BYTES, MAX_SAMPLES, check_duration
 from pcgweb.audio.source import Source, read_source
 from pcgweb.errors import PcgError, memory_errors
-from pcgweb.exam import sound
+from pcgweb.exam import stored_audio
 from pcgweb.exam.archive import Archive, damaged
 from pcgweb.exam.exam import Exam, Take, Unread
 from pcgweb.exam.record import ExamRecord, writable
@@ -66,7 +66,7 @@ def write_exam(record: ExamRecord) -> bytes:
     stored = []
     for number, take in enumerate(takes, 1):
         check_duration(take.recording.duration_s)
-        extension, content = sound.pack(take.recording)
+        extension, content = stored_audio.pack(take.recording)
         path = f"audio/{number}-{take.analysis.position or 'unplaced'}.{extension}"
         members[path] = content
         audio = StoredAudio(path=path, rate_hz=take.recording.rate_hz, samples=len(take.recording.samples))
@@ -125,7 +125,7 @@ def read_exam(source: Source) -> ExamRecord:
     takes = []
     for take in index.recordings:
         check_duration(take.analysis.duration_s)
-        samples = sound.unpack(archive, take.audio)
+        samples = stored_audio.unpack(archive, take.audio)
         recording = Recording(samples, take.audio.rate_hz, take.analysis.warnings, recorded=take.recorded)
         takes.append(Take(recording, take.analysis, take.file))
     exam = Exam(tuple(takes), index.summary, tuple(Unread(**dict(each)) for each in index.unread))

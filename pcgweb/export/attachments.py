@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import soundfile
 
-from pcgweb.exam import sound
+from pcgweb.exam import stored_audio
 from pcgweb.recording import Recording
 
 # FHIR limits a string to 1 MB, and base64 makes four characters of three bytes.
@@ -28,7 +28,7 @@ class Attachment:
 
 def attachments(recording: Recording) -> list[Attachment]:
     """Every sample exactly if that fits; else the band of heart sounds, in as many parts as it takes."""
-    extension, content = sound.pack(recording)
+    extension, content = stored_audio.pack(recording)
     if len(content) <= _MAX_BYTES:
         return [Attachment(extension, content, round(recording.duration_s, 3))]
     smaller = recording.resampled(min(recording.rate_hz, _RATE_HZ))

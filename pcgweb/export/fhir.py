@@ -12,9 +12,9 @@ from pcgweb.errors import memory_errors
 from pcgweb.exam.exam import Take, Unread
 from pcgweb.exam.next_step import Advice
 from pcgweb.exam.record import ExamRecord, Person, writable
-from pcgweb.export import wording
-from pcgweb.export.advice import REASON_WORDS, STEP_WORDS, cautions, describe_pulse, describe_step
 from pcgweb.export.attachments import attachments
+from pcgweb.presentation import wording
+from pcgweb.presentation.advice import REASON_WORDS, STEP_WORDS, cautions, describe_pulse, describe_step
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 

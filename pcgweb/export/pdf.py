@@ -16,8 +16,11 @@ from pcgweb.errors import memory_errors
 from pcgweb.exam.exam import Exam, Take, Unread
 from pcgweb.exam.next_step import Advice, NextStep
 from pcgweb.exam.record import ExamRecord, Person, writable
-from pcgweb.export import chest, plots, wording
-from pcgweb.export.advice import (
+from pcgweb.export import plots
+from pcgweb.export.fonts import typed_text
+from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, TINT, WIDTH, Sheet
+from pcgweb.presentation import chest, wording
+from pcgweb.presentation.advice import (
     STEP_WORDS,
     cautions,
     describe_action,
@@ -25,10 +28,8 @@ from pcgweb.export.advice import (
     describe_reasons,
     is_clear,
 )
-from pcgweb.export.fonts import typed_text
-from pcgweb.export.intervals import interval_plot
-from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, TINT, WIDTH, Sheet
-from pcgweb.export.views import view
+from pcgweb.presentation.interval_plot import interval_plot
+from pcgweb.presentation.plot_data import plot_data
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 
@@ -260,5 +261,5 @@ def _recordings(sheet: Sheet, takes: Sequence[Take], y: float, ticks: bool) -> N
         sheet.label(MARGIN, y + 4.5, name, 10, bold=True)
         colour = chest.verdict_colour(analysis.verdict, ticks=ticks)
         sheet.label(MARGIN + sheet.get_string_width(name) + 3, y + 4.5, analysis.verdict.words, 10, colour)
-        plots.draw_recording(sheet, view(take.recording, analysis), analysis, y + 6.5, height - 8.5)
+        plots.draw_recording(sheet, plot_data(take.recording, analysis), analysis, y + 6.5, height - 8.5)
         y += height

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageColor
 
 from pcgweb.analysis import Analysis
-from pcgweb.export import views
-from pcgweb.export.intervals import CAPTION, IntervalPlot
 from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, RULE, TINT, WIDTH, Sheet
-from pcgweb.export.wording import STATE_NAMES, count
+from pcgweb.presentation import plot_data
+from pcgweb.presentation.interval_plot import CAPTION, IntervalPlot
+from pcgweb.presentation.wording import STATE_NAMES, count
 from pcgweb.recording import Segment, State, Stretch
 
 _AXIS_WIDTH, _AXIS_HEIGHT, _BEAT_WIDTH, _GAP = 9, 4, 42, 4
@@ -36,13 +36,15 @@ class _Axes:
             np.interp(np.asarray(times_s), [self.start_s, self.end_s], [self.x, self.x + self.width])
         )
 
-    def points(self, curve: views.Curve, sign: int = 1) -> list[tuple[float, float]]:
+    def points(self, curve: plot_data.Curve, sign: int = 1) -> list[tuple[float, float]]:
         shown = (curve.times_s >= self.start_s) & (curve.times_s <= self.end_s)
         down = self.y + self.height * (0.5 - 0.44 * sign * curve.values[shown])
         return list(zip(self.across(curve.times_s[shown]).tolist(), down.tolist(), strict=True))
 
 
-def draw_recording(sheet: Sheet, view: views.View, analysis: Analysis, y: float, height: float) -> None:
+def draw_recording(
+    sheet: Sheet, view: plot_data.PlotData, analysis: Analysis, y: float, height: float
+) -> None:
     """The waveform over the scalogram on one time axis, and the averaged beat beside them."""
     span_s = _clearest_span_s(analysis)
     x, width = MARGIN + _AXIS_WIDTH, WIDTH - _AXIS_WIDTH - _BEAT_WIDTH - _GAP
@@ -51,7 +53,7 @@ def draw_recording(sheet: Sheet, view: views.View, analysis: Analysis, y: float,
     lower = _Axes(x, y + 0.55 * height, width, 0.45 * height, *span_s)
     _shade(sheet, upper, analysis.segments, analysis.murmur.stretches if analysis.murmur else ())
     for stretch in analysis.quality.noisy:
-        _band(sheet, upper, stretch, views.NOISE_COLOUR, 0.55)
+        _band(sheet, upper, stretch, plot_data.NOISE_COLOUR, 0.55)
     _trace(sheet, upper, view.waveform)
     _scalogram(sheet, lower, view.scalogram)
     _time_axis(sheet, lower, 1 if span_s[1] - span_s[0] < 8 else 2)
@@ -63,17 +65,17 @@ def draw_recording(sheet: Sheet, view: views.View, analysis: Analysis, y: float,
 
 
 def draw_legend(sheet: Sheet, y: float) -> None:
-    keys = [(STATE_NAMES[state], colour, _SHADE) for state, colour in views.STATE_COLOURS.items()]
+    keys = [(STATE_NAMES[state], colour, _SHADE) for state, colour in plot_data.STATE_COLOURS.items()]
     x = float(MARGIN)
     for name, colour, opacity in [
         *keys,
-        ("Noise, left out", views.NOISE_COLOUR, 0.55),
-        ("Murmur", views.MURMUR_COLOUR, 1),
+        ("Noise, left out", plot_data.NOISE_COLOUR, 0.55),
+        ("Murmur", plot_data.MURMUR_COLOUR, 1),
     ]:
         sheet.box(x, y - 2.4, 4, 2.8, colour, opacity)
         sheet.label(x + 5, y, name, 7.5, MUTED)
         x += 9 + sheet.get_string_width(name)
-    scale = f"Scalogram: yellow is loudest, violet {views.SCALOGRAM_RANGE_DB} dB below"
+    scale = f"Scalogram: yellow is loudest, violet {plot_data.SCALOGRAM_RANGE_DB} dB below"
     sheet.label(MARGIN + WIDTH, y, scale, 7.5, MUTED, anchor=1)
 
 
@@ -123,19 +125,19 @@ def _shade(sheet: Sheet, axes: _Axes, segments: tuple[Segment, ...], murmur: tup
     with sheet.local_context(draw_color=RULE, line_width=0.15):
         sheet.rect(axes.x, axes.y, axes.width, axes.height)
     for segment in segments:
-        _band(sheet, axes, segment, views.STATE_COLOURS[segment.state], _SHADE)
+        _band(sheet, axes, segment, plot_data.STATE_COLOURS[segment.state], _SHADE)
     for stretch in murmur:
-        _band(sheet, axes, stretch, views.MURMUR_COLOUR, 1, height=1.2)
+        _band(sheet, axes, stretch, plot_data.MURMUR_COLOUR, 1, height=1.2)
 
 
-def _trace(sheet: Sheet, axes: _Axes, curve: views.Curve) -> None:
+def _trace(sheet: Sheet, axes: _Axes, curve: plot_data.Curve) -> None:
     if len(points := axes.points(curve)) > 1:
         with sheet.local_context(draw_color=INK, line_width=0.1, stroke_join_style="round"):
             sheet.polyline(points)
 
 
-def _scalogram(sheet: Sheet, axes: _Axes, scalogram: views.Scalogram) -> None:
-    stops = np.array([ImageColor.getrgb(colour) for colour in views.SCALOGRAM_COLOURS])
+def _scalogram(sheet: Sheet, axes: _Axes, scalogram: plot_data.Scalogram) -> None:
+    stops = np.array([ImageColor.getrgb(colour) for colour in plot_data.SCALOGRAM_COLOURS])
     levels = np.linspace(0, 255, len(stops))
     palette = np.stack([np.interp(np.arange(256), levels, part) for part in stops.T], axis=1).astype(np.uint8)
     times_s = np.linspace(axes.start_s, axes.end_s, 1200, endpoint=False)
@@ -158,7 +160,7 @@ def _time_axis(sheet: Sheet, axes: _Axes, step_s: float) -> None:
         sheet.label(x, y + 3, f"{tick * step_s:g} s", _SMALL_PT, MUTED, anchor=0.5)
 
 
-def _beat(sheet: Sheet, beat: views.Beat | None, x: float, y: float, height: float) -> None:
+def _beat(sheet: Sheet, beat: plot_data.AverageBeat | None, x: float, y: float, height: float) -> None:
     if beat is None:
         sheet.label(
             x + _BEAT_WIDTH / 2, y + height / 2, "Too few clean beats to average", 7, MUTED, anchor=0.5

@@ -1,7 +1,7 @@
 """A recording's segments for annotation tools."""
 
 from pcgweb.analysis import Analysis
-from pcgweb.export.wording import STATE_NAMES
+from pcgweb.presentation.wording import STATE_NAMES
 from pcgweb.recording import State
 
 _CIRCOR_CODES = {State.S1: 1, State.SYSTOLE: 2, State.S2: 3, State.DIASTOLE: 4}

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pcgweb.errors import PcgError
-from pcgweb.methods.answer import NORMAL, Answer, CannotRunError, SecondStageScore
 from pcgweb.methods.evidence import Evidence, Step
+from pcgweb.methods.prediction import NORMAL, CannotRunError, Prediction, SecondStageScore
 from pcgweb.recording import Position, Recording
 from pcgweb.runtime import Card, Model, ModelsDir, load_card, load_model
 
@@ -53,13 +53,13 @@ def method_names(names: str | Iterable[str]) -> tuple[str, ...]:
     return METHOD_NAMES if "all" in asked else tuple(dict.fromkeys(filter(None, asked)))
 
 
-def consult(
+def run_methods(
     recording: Recording,
     names: str | Iterable[str],
     *,
     position: Position | None = None,
     models: ModelsDir = None,
-) -> dict[str, Answer]:
+) -> dict[str, Prediction]:
     """Ask published methods about one recording.
 
     Args:
@@ -74,7 +74,7 @@ def consult(
     Raises:
         PcgError: With the code bad_method for an unknown name, or bad_model for a model that is refused.
     """
-    return {name: ask(load_model(name, models), recording, position) for name in method_names(names)}
+    return {name: run_model(load_model(name, models), recording, position) for name in method_names(names)}
 
 
 def explain(
@@ -102,7 +102,7 @@ def steps(name: str, recording: Recording, *, models: ModelsDir = None) -> tuple
         PcgError: With the code bad_method for an unknown name, or bad_model for a card that is refused.
 
     Examples:
-        >>> from pcgweb.audio.simulator import simulate
+        >>> from pcgweb.simulator import simulate
         >>> [step.shown.title for step in steps("scalogram-cnn", simulate(seed=1).recording)]
         ['The signal', 'One cycle, normalised', 'The scalogram of one cycle']
     """
@@ -114,7 +114,7 @@ def steps(name: str, recording: Recording, *, models: ModelsDir = None) -> tuple
         return ()
 
 
-def ask(model: Model, recording: Recording, position: Position | None) -> Answer:
+def run_model(model: Model, recording: Recording, position: Position | None) -> Prediction:
     """The mean of the model's probabilities over the recording's pieces."""
     card, method = model.card, pipeline(model.card.name)
     if card.input_rate_hz != method.RATE_HZ:
@@ -126,14 +126,14 @@ def ask(model: Model, recording: Recording, position: Position | None) -> Answer
     try:
         x = method.inputs(recording, card.options)
     except CannotRunError as error:
-        return Answer(label=None, reason=str(error))
+        return Prediction(label=None, reason=str(error))
     profiled = bool(card.options.get(CYCLE_PROFILE))
     outputs = model.run_part(x=x) if profiled else model.run(x=x)
     probabilities = _by_class(
         card, card.classes, outputs.get(position or FIRST_STAGE, outputs.get(FIRST_STAGE))
     )
-    label = card.classes[choose(np.array([*probabilities.values()]), card.classes, card.threshold)]
-    answer, later = Answer(label=label, probabilities=probabilities), card.options.get(SECOND_STAGE)
+    label = card.classes[choose_label(np.array([*probabilities.values()]), card.classes, card.threshold)]
+    answer, later = Prediction(label=label, probabilities=probabilities), card.options.get(SECOND_STAGE)
     if not isinstance(later, list) or (card.options.get(CASCADE) and label == NORMAL):
         return answer
     if profiled:
@@ -145,7 +145,9 @@ def ask(model: Model, recording: Recording, position: Position | None) -> Answer
     return answer.model_copy(update={"second_stage": second, "second_stage_score": SecondStageScore.of(card)})
 
 
-def choose(probabilities: NDArray[np.floating], classes: tuple[str, ...], threshold: float | None) -> int:
+def choose_label(
+    probabilities: NDArray[np.floating], classes: tuple[str, ...], threshold: float | None
+) -> int:
     """The likeliest class; with a threshold, "normal" unless the others together reach it."""
     if threshold is None or NORMAL not in classes:
         return int(probabilities.argmax())

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pcgweb.age import ADULT_FROM_YEARS, Age, is_adult
-from pcgweb.methods.answer import CannotRunError
+from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Position, Recording, State
 from pcgweb.runtime import Model, ModelsDir, load_model
 from pcgweb.screening.features import RATE_HZ, extract
 from pcgweb.screening.findings import Screening, Timing
-from pcgweb.screening.verdict import hear, screen
+from pcgweb.screening.verdict import measure, screen
 
 MODEL_NAME = "valve-lesion"
 LESION_NAMES = {
@@ -149,11 +149,11 @@ def exam_features(
 
 def _profile(recording: Recording, position: Position, screening: Model) -> NDArray[np.float32]:
     """By state and band, the median beat's level above the recording's background."""
-    hearing = hear(recording, screening)
-    if hearing.score is None:
+    measurement = measure(recording, screening)
+    if measurement.score is None:
         raise CannotRunError(f"The {position} recording has too few clean beats.")
     frames = extract(recording.resampled(RATE_HZ).samples).frames
     levels = np.array([frames[band].mean(axis=0) for band in _BANDS])
-    beats = [beat for beat in hearing.beats if beat.closed] or hearing.beats
+    beats = [beat for beat in measurement.beats if beat.closed] or measurement.beats
     by_beat = [[levels[:, beat.frames(state)].mean(axis=1) for state in State] for beat in beats]
     return np.asarray(np.median(by_beat, axis=0).ravel(), np.float32)

@@ -10,8 +10,8 @@ from scipy import signal
 
 from pcgweb.dsp.envelopes import shannon_envelope
 from pcgweb.dsp.filters import bandpass
-from pcgweb.methods.answer import CannotRunError
 from pcgweb.methods.evidence import Signals
+from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Recording, Samples, Stretch
 
 _Piece = TypeVar("_Piece")

@@ -9,9 +9,9 @@ from scipy import ndimage
 
 from pcgweb.dsp.filters import bandpass
 from pcgweb.dsp.tqwt import inverse_tqwt, tqwt
-from pcgweb.methods.answer import CannotRunError
 from pcgweb.methods.evidence import Signals, Step, Trace
 from pcgweb.methods.pieces import peak_normalised, prepared, shannon_cycles, spread
+from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Recording, Samples
 
 RATE_HZ = 1000

@@ -12,8 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pcgweb.recording import Samples, State
-from pcgweb.screening.decoder import Beat
 from pcgweb.screening.features import RATE_HZ
+from pcgweb.screening.segmentation import Beat
 
 _CENTRES_HZ = np.geomspace(32, 760, 16)
 _WIDTHS_HZ = np.clip(_CENTRES_HZ / 5, 8, 34)

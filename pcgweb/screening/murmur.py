@@ -6,10 +6,10 @@ from statistics import median
 
 from pcgweb.recording import State, Stretch
 from pcgweb.screening.calibration import Calibration
-from pcgweb.screening.decoder import Beat, count_beats
 from pcgweb.screening.features import FRAME_S
 from pcgweb.screening.findings import Loudness, Murmur, Timing
-from pcgweb.screening.listening import Heard, Mapped
+from pcgweb.screening.inference import FrameOutputs, MapOutputs
+from pcgweb.screening.segmentation import Beat, count_beats
 from pcgweb.screening.timing import name_timing
 
 # A frame is marked when its logit comes this near to that of the murmur's typical peak.
@@ -17,43 +17,49 @@ _MARKED_WITHIN = 1.5
 _FEW_BEATS_MARGIN = 3.0
 
 
-def murmur_score(beats: Sequence[Beat], heard: Heard, mapped: Mapped) -> float:
+def murmur_logit(beats: Sequence[Beat], frame_outputs: FrameOutputs, map_outputs: MapOutputs) -> float:
     """Both networks' logits, less a margin for few beats, in which a breath can fall in step with systole."""
-    return (_strength(beats, heard) + mapped.murmur) / 2 - _FEW_BEATS_MARGIN / math.sqrt(count_beats(beats))
+    return (_strength(beats, frame_outputs) + map_outputs.murmur) / 2 - _FEW_BEATS_MARGIN / math.sqrt(
+        count_beats(beats)
+    )
 
 
-def _strength(beats: Sequence[Beat], heard: Heard) -> float:
+def _strength(beats: Sequence[Beat], frame_outputs: FrameOutputs) -> float:
     """A logit: the mean of the average beat's and the median single beat's, which a noise cannot move."""
     return (
-        heard.murmur + max(_recurring(beats, heard, state) for state in (State.SYSTOLE, State.DIASTOLE))
+        frame_outputs.murmur
+        + max(_recurring(beats, frame_outputs, state) for state in (State.SYSTOLE, State.DIASTOLE))
     ) / 2
 
 
-def describe_murmur(
-    beats: Sequence[Beat], heard: Heard, calibration: Calibration, mapped: Mapped | None = None
+def characterize_murmur(
+    beats: Sequence[Beat],
+    frame_outputs: FrameOutputs,
+    calibration: Calibration,
+    map_outputs: MapOutputs | None = None,
 ) -> Murmur:
-    """Without `mapped`, and for a model of format 1, the timing is the frame network's alone."""
-    proposed = list(Timing)[int(heard.timings.argmax())]
+    """Without `map_outputs`, and for a model of format 1, the timing is the frame network's alone."""
+    proposed = list(Timing)[int(frame_outputs.timings.argmax())]
     timing: Timing | None = proposed
     states = [State.DIASTOLE if proposed is Timing.DIASTOLIC else State.SYSTOLE]
-    if heard.checks and mapped and mapped.systolic_db:
-        timing = name_timing(heard.timings, mapped.systolic_db)
+    if frame_outputs.checks and map_outputs and map_outputs.systolic_db:
+        timing = name_timing(frame_outputs.timings, map_outputs.systolic_db)
         states += [State.DIASTOLE] * (proposed is Timing.CONTINUOUS)
     stretches = sorted(
-        (each for state in states for each in _marked(beats, heard, state)), key=lambda s: s.start_s
+        (each for state in states for each in _marked(beats, frame_outputs, state)), key=lambda s: s.start_s
     )
-    loudness = Loudness.LOUD if heard.loud > calibration.loud_above else Loudness.SOFT
+    loudness = Loudness.LOUD if frame_outputs.loud > calibration.loud_above else Loudness.SOFT
     return Murmur(
         timing=timing if timing in calibration.timings else None,
         loudness=loudness if calibration.shows_loudness else None,
-        strength=round(_strength(beats, heard), 3),
+        strength=round(_strength(beats, frame_outputs), 3),
         stretches=tuple(stretches),
     )
 
 
-def _marked(beats: Sequence[Beat], heard: Heard, state: State) -> Iterator[Stretch]:
-    floor = min(0.0, _recurring(beats, heard, state) - _MARKED_WITHIN)
-    over = (heard.murmur_frames > floor).tolist()
+def _marked(beats: Sequence[Beat], frame_outputs: FrameOutputs, state: State) -> Iterator[Stretch]:
+    floor = min(0.0, _recurring(beats, frame_outputs, state) - _MARKED_WITHIN)
+    over = (frame_outputs.murmur_frames > floor).tolist()
     for beat in beats:
         frames = beat.frames(state)
         start_s, end_s = beat.edges_s[list(State).index(state) :][:2]
@@ -63,12 +69,14 @@ def _marked(beats: Sequence[Beat], heard: Heard, state: State) -> Iterator[Stret
             yield Stretch(start_s=round(start_s, 3), end_s=round(end_s, 3))
 
 
-def _recurring(beats: Sequence[Beat], heard: Heard, state: State) -> float:
+def _recurring(beats: Sequence[Beat], frame_outputs: FrameOutputs, state: State) -> float:
     """The median beat's logit."""
-    return float(median([beat_logit(beat, heard, state) for beat in beats if beat.has(state)] or [-math.inf]))
+    return float(
+        median([beat_logit(beat, frame_outputs, state) for beat in beats if beat.has(state)] or [-math.inf])
+    )
 
 
-def beat_logit(beat: Beat, heard: Heard, state: State) -> float:
+def beat_logit(beat: Beat, frame_outputs: FrameOutputs, state: State) -> float:
     """The murmur logit that a third of this state's frames reach."""
-    logits = sorted(heard.murmur_frames[beat.frames(state)].tolist())
+    logits = sorted(frame_outputs.murmur_frames[beat.frames(state)].tolist())
     return float(logits[2 * len(logits) // 3])

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcgweb.recording import Recording, Samples, State, Stretch
-from pcgweb.screening.decoder import Beat
 from pcgweb.screening.features import FRAME_S
 from pcgweb.screening.findings import Fault
-from pcgweb.screening.listening import CHECKS, Heard
+from pcgweb.screening.inference import CHECKS, FrameOutputs
+from pcgweb.screening.segmentation import Beat
 
 FEWEST_BEATS = 3
 _CLEAN = 0.5
@@ -23,12 +23,12 @@ _QUIET_PEAK = 10 ** (-50 / 20)
 _CLIPPED_SHARE = 0.02
 
 
-def _cleanness(beat: Beat, heard: Heard) -> float:
-    chances = heard.clean[beat.frames(State.S1, State.S2)].tolist()
-    return float(sum(chances) / len(chances))
+def _cleanness(beat: Beat, frame_outputs: FrameOutputs) -> float:
+    probabilities = frame_outputs.clean[beat.frames(State.S1, State.S2)].tolist()
+    return float(sum(probabilities) / len(probabilities))
 
 
-def _drowned(beats: Sequence[Beat], peaks: Samples) -> list[bool]:
+def _masked_by_noise(beats: Sequence[Beat], peaks: Samples) -> list[bool]:
     """Whether most of each beat is louder than the sounds of a beat close by.
 
     A network that has learnt to follow a heart through hiss carries the rhythm on a little way into noise.
@@ -43,12 +43,13 @@ def _drowned(beats: Sequence[Beat], peaks: Samples) -> list[bool]:
     ]
 
 
-def clean_beats(beats: Sequence[Beat], heard: Heard) -> list[Beat]:
+def select_clean_beats(beats: Sequence[Beat], frame_outputs: FrameOutputs) -> list[Beat]:
     """The beats that stand clear of noise; none unless some convince as a heart."""
-    scores = [_cleanness(beat, heard) for beat in beats]
-    if heard.checks and heard.peaks is not None:
+    scores = [_cleanness(beat, frame_outputs) for beat in beats]
+    if frame_outputs.checks and frame_outputs.peaks is not None:
         scores = [
-            0 if lost else score for score, lost in zip(scores, _drowned(beats, heard.peaks), strict=True)
+            0 if lost else score
+            for score, lost in zip(scores, _masked_by_noise(beats, frame_outputs.peaks), strict=True)
         ]
     runs = (sum(scores[first : first + FEWEST_BEATS]) / FEWEST_BEATS for first in range(len(scores)))
     if max(runs, default=0) < _CONVINCING * min(len(scores), FEWEST_BEATS) / FEWEST_BEATS:
@@ -56,7 +57,7 @@ def clean_beats(beats: Sequence[Beat], heard: Heard) -> list[Beat]:
     return [beat for beat, score in zip(beats, scores, strict=True) if score >= _CLEAN]
 
 
-def name_faults(recording: Recording, heard: Heard, beats: int) -> tuple[Fault, ...]:
+def find_faults(recording: Recording, frame_outputs: FrameOutputs, beats: int) -> tuple[Fault, ...]:
     """The causes of a recording that gets no answer, the likeliest first."""
     samples = recording.samples
     faults = []
@@ -66,8 +67,8 @@ def name_faults(recording: Recording, heard: Heard, beats: int) -> tuple[Fault, 
         faults.append(Fault.TOO_QUIET)
     elif samples.size and _clipped_share(samples) > _CLIPPED_SHARE:
         faults.append(Fault.CLIPPED)
-    trace = np.count_nonzero(heard.clean > _CLEAN) * FRAME_S >= _TRACE_OF_HEART_S
-    no_heart = dict(zip(CHECKS, heard.checks, strict=False)).get(Fault.NO_HEARTBEAT, -math.inf)
+    trace = np.count_nonzero(frame_outputs.clean > _CLEAN) * FRAME_S >= _TRACE_OF_HEART_S
+    no_heart = dict(zip(CHECKS, frame_outputs.checks, strict=False)).get(Fault.NO_HEARTBEAT, -math.inf)
     heart_heard = beats or (trace and no_heart < _LIKELY_A_HEART_BELOW)
     return tuple(faults) or (Fault.TOO_NOISY if heart_heard else Fault.NO_HEARTBEAT,)
 

@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 
 from pcgweb.recording import State, Stretch
 from pcgweb.runtime import Model
-from pcgweb.screening.arrhythmia import CLASSES, Reading, likeliest, read_pulse
-from pcgweb.screening.decoder import Beat
+from pcgweb.screening.arrhythmia import CLASSES, RhythmEstimate, classify_rhythm, likeliest
+from pcgweb.screening.beat_detection import BeatIntervals, beat_features, detect_beats
 from pcgweb.screening.findings import OverallRhythm, Rhythm, RhythmKind, Screening
-from pcgweb.screening.listening import Heard
-from pcgweb.screening.pulse import Pulse, beat_features, find_pulse
+from pcgweb.screening.inference import FrameOutputs
+from pcgweb.screening.segmentation import Beat
 
 # Breathing changes a beat's length gradually. Three in ten steps beyond this share is something else.
 _IRREGULAR_STEP = 0.17
 _FEWEST_STEPS = 5
 # A beat that is 6% less sure counts half.
-_SURENESS_POWER = 12
+_CONFIDENCE_POWER = 12
 _SINUS = (RhythmKind.REGULAR, RhythmKind.BREATHING)
 # A rhythm can come and go, so one recording that is this sure of it outweighs those with a milder one.
 _SURE = 0.9
@@ -37,8 +37,8 @@ def heart_rate_bpm(beats: Sequence[Beat], states: NDArray[np.float32]) -> float 
     typical = median_low(map(_length_s, closed))
     # A missed beat doubles a length, and must not pull the rate down.
     kept = [beat for beat in closed if 0.5 * typical <= _length_s(beat) <= 1.7 * typical]
-    sureness = states.max(axis=0).tolist()
-    weights = [fmean(sureness[beat.frames(State.S1, State.DIASTOLE)]) ** _SURENESS_POWER for beat in kept]
+    confidence = states.max(axis=0).tolist()
+    weights = [fmean(confidence[beat.frames(State.S1, State.DIASTOLE)]) ** _CONFIDENCE_POWER for beat in kept]
     return round(60 / fmean([_length_s(beat) for beat in kept], weights), 1)
 
 
@@ -62,24 +62,26 @@ def describe_rhythm(beats: Sequence[Beat]) -> Rhythm | None:
     )
 
 
-def read_rhythm(beats: Sequence[Beat], heard: Heard, model: Model) -> tuple[float | None, Rhythm | None]:
+def estimate_rhythm(
+    beats: Sequence[Beat], frame_outputs: FrameOutputs, model: Model
+) -> tuple[float | None, Rhythm | None]:
     """The heart rate and the rhythm, by the rhythm model."""
-    pulse = find_pulse(beat_features(heard), model)
-    reading, rhythm = read_pulse(pulse, model), describe_rhythm(beats)
-    return reading.heart_rate_bpm, rhythm and with_reading(rhythm, pulse, reading)
+    detected = detect_beats(beat_features(frame_outputs), model)
+    estimate, rhythm = classify_rhythm(detected, model), describe_rhythm(beats)
+    return estimate.heart_rate_bpm, rhythm and with_estimate(rhythm, detected, estimate)
 
 
-def with_reading(rhythm: Rhythm, pulse: Pulse, reading: Reading) -> Rhythm:
+def with_estimate(rhythm: Rhythm, detected: BeatIntervals, estimate: RhythmEstimate) -> Rhythm:
     """With what the rhythm model found in the place of what the clean beats alone suggest."""
-    ends = zip(pulse.starts_s.round(3).tolist(), pulse.ends_s.round(3).tolist(), strict=True)
+    ends = zip(detected.starts_s.round(3).tolist(), detected.ends_s.round(3).tolist(), strict=True)
     return rhythm.model_copy(
         update={
-            "irregular": reading.kind not in _SINUS if reading.probabilities else rhythm.irregular,
-            "kind": reading.kind,
+            "irregular": estimate.kind not in _SINUS if estimate.probabilities else rhythm.irregular,
+            "kind": estimate.kind,
             "intervals": tuple(
-                Stretch(start_s=start, end_s=end) for start, end in ends if reading.heart_rate_bpm
+                Stretch(start_s=start, end_s=end) for start, end in ends if estimate.heart_rate_bpm
             ),
-            "probabilities": dict(reading.probabilities or {}),
+            "probabilities": dict(estimate.probabilities or {}),
         }
     )
 
@@ -98,15 +100,19 @@ def overall_kind(rhythms: Sequence[Rhythm]) -> RhythmKind | None:
     rhythms = [each for each in rhythms if each.kind or each.probabilities]
     if not rhythms:
         return None
-    chances = np.array([[_chance(each, kind) for kind in CLASSES] for each in rhythms])
+    probabilities = np.array([[_probability(each, kind) for kind in CLASSES] for each in rhythms])
     beats = [len(each.intervals) or 1 for each in rhythms]
-    pooled = np.exp(np.average(np.log(chances + 1e-3), axis=0, weights=beats))
+    pooled = np.exp(np.average(np.log(probabilities + 1e-3), axis=0, weights=beats))
     kind = (
         likeliest(dict(zip(CLASSES, pooled / pooled.sum(), strict=True)))
         if len(rhythms) > 1
         else rhythms[0].kind
     )
-    sure = {each for each, chance in zip(CLASSES, chances.max(axis=0), strict=True) if chance >= _SURE}
+    sure = {
+        each
+        for each, probability in zip(CLASSES, probabilities.max(axis=0), strict=True)
+        if probability >= _SURE
+    }
     kind = next((each for each in _GRAVEST_FIRST if each in {*sure, kind}), kind)
     breathing = sum(
         count for each, count in zip(rhythms, beats, strict=True) if each.kind is RhythmKind.BREATHING
@@ -114,7 +120,7 @@ def overall_kind(rhythms: Sequence[Rhythm]) -> RhythmKind | None:
     return RhythmKind.BREATHING if kind is RhythmKind.REGULAR and 2 * breathing >= sum(beats) else kind
 
 
-def _chance(rhythm: Rhythm, kind: RhythmKind) -> float:
+def _probability(rhythm: Rhythm, kind: RhythmKind) -> float:
     named = RhythmKind.REGULAR if rhythm.kind in _SINUS else rhythm.kind
     return rhythm.probabilities.get(kind, float(kind is named))
 

@@ -7,21 +7,21 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pcgweb.recording import State, Stretch
-from pcgweb.screening.decoder import Beat
-from pcgweb.screening.listening import Heard
+from pcgweb.screening.inference import FrameOutputs
 from pcgweb.screening.murmur import beat_logit
+from pcgweb.screening.segmentation import Beat
 
 # A rub or a few breaths last less long than this.
 _SHORTEST_S, _FEWEST_BEATS = 7.0, 7
 # Hearing a stretch again takes time, which a lower logit would not repay.
-_WORTH_HEARING = -2.0
+_WORTH_MEASURING = -2.0
 # The stretch runs on while the beats' logit stays this near to its highest.
 _WITHIN = 1.5
 _LARGEST_SHARE = 0.7
 _MARGIN, _MARGIN_GROWTH = 0.2, 0.7
 
 
-def likeliest_stretch(beats: Sequence[Beat], heard: Heard) -> Stretch | None:
+def likeliest_stretch(beats: Sequence[Beat], frame_outputs: FrameOutputs) -> Stretch | None:
     """The run of beats that is likeliest to hold a murmur; None if no run stands out from the rest."""
     closed = [beat for beat in beats if beat.closed]
     if len(closed) < 2 * _FEWEST_BEATS:
@@ -31,12 +31,12 @@ def likeliest_stretch(beats: Sequence[Beat], heard: Heard) -> Stretch | None:
     if len(closed) < 2 * size:
         return None
     logits = np.array(
-        [[beat_logit(b, heard, state) for b in closed] for state in (State.SYSTOLE, State.DIASTOLE)]
+        [[beat_logit(b, frame_outputs, state) for b in closed] for state in (State.SYSTOLE, State.DIASTOLE)]
     )
     # Two beats in three must reach a run's logit.
     runs = np.sort(sliding_window_view(logits, size, axis=1))[:, :, size // 3].max(axis=0)
     first = last = best = int(runs.argmax())
-    if runs[best] < _WORTH_HEARING:
+    if runs[best] < _WORTH_MEASURING:
         return None
     while first and runs[first - 1] > runs[best] - _WITHIN:
         first -= 1

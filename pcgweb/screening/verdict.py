@@ -12,29 +12,29 @@ from pcgweb.runtime import Model, load_model
 from pcgweb.screening.arrhythmia import MODEL_NAME as RHYTHM_MODEL
 from pcgweb.screening.beatmap import WIDE_MAP_RANGE, map_beats
 from pcgweb.screening.calibration import Calibration
-from pcgweb.screening.decoder import Beat, count_beats, decode_beats
 from pcgweb.screening.features import RATE_HZ
 from pcgweb.screening.findings import Fault, Murmur, Quality, Screening, Verdict
-from pcgweb.screening.listening import CHECKS, Heard, Mapped, has_checks, listen, read_map
-from pcgweb.screening.murmur import describe_murmur, murmur_score
-from pcgweb.screening.quality import FEWEST_BEATS, clean_beats, name_faults, noisy_stretches
-from pcgweb.screening.rhythm import describe_rhythm, heart_rate_bpm, read_rhythm
+from pcgweb.screening.inference import CHECKS, FrameOutputs, MapOutputs, has_checks, infer_frames, infer_map
+from pcgweb.screening.murmur import characterize_murmur, murmur_logit
+from pcgweb.screening.quality import FEWEST_BEATS, find_faults, noisy_stretches, select_clean_beats
+from pcgweb.screening.rhythm import describe_rhythm, estimate_rhythm, heart_rate_bpm
+from pcgweb.screening.segmentation import Beat, count_beats, segment_beats
 from pcgweb.screening.stretch import likeliest_stretch, stretch_margin
 
 
 @dataclass(frozen=True)
-class Hearing:
+class Measurement:
     """A recording as the networks heard it, before any threshold.
 
     `stretch` is the part of a long recording that is likeliest to hold a murmur, and that part heard alone.
     """
 
     recording: Recording
-    heard: Heard
+    frame_outputs: FrameOutputs
     beats: list[Beat]
-    mapped: Mapped | None
+    map_outputs: MapOutputs | None
     hum_hz: int | None = None
-    stretch: "tuple[Stretch, Hearing] | None" = None
+    stretch: "tuple[Stretch, Measurement] | None" = None
 
     @cached_property
     def score(self) -> float | None:
@@ -43,7 +43,7 @@ class Hearing:
 
     @cached_property
     def whole_score(self) -> float | None:
-        return murmur_score(self.beats, self.heard, self.mapped) if self.mapped else None
+        return murmur_logit(self.beats, self.frame_outputs, self.map_outputs) if self.map_outputs else None
 
     @property
     def stretch_score(self) -> float:
@@ -54,12 +54,16 @@ class Hearing:
 
     @property
     def unsure(self) -> float:
-        return (self.heard.unsure + self.mapped.unsure) / 2 if self.mapped else self.heard.unsure
+        return (
+            (self.frame_outputs.unsure + self.map_outputs.unsure) / 2
+            if self.map_outputs
+            else self.frame_outputs.unsure
+        )
 
     @property
     def checks(self) -> dict[Fault, float]:
         """The logit of each fault that the model checks for."""
-        pairs = zip(self.heard.checks, (self.mapped or self.heard).checks, strict=True)
+        pairs = zip(self.frame_outputs.checks, (self.map_outputs or self.frame_outputs).checks, strict=True)
         # The map network knows only those other sounds that beat in pairs, so its "heart" proves little.
         return {
             fault: max(pair) if fault is Fault.NO_HEARTBEAT else sum(pair) / 2
@@ -69,46 +73,48 @@ class Hearing:
 
 def screen(recording: Recording, model: Model, rhythm_model: Model | None = None) -> Screening:
     """The rhythm model is the shipped one unless another is given."""
-    return judge(hear(recording, model), Calibration.of(model.card), rhythm_model)
+    return decide_screening(measure(recording, model), Calibration.of(model.card), rhythm_model)
 
 
-def hear(recording: Recording, model: Model) -> Hearing:
+def measure(recording: Recording, model: Model) -> Measurement:
     samples = recording.resampled(RATE_HZ).samples
     if not has_checks(model):
-        return _hear_samples(recording, samples, model)
+        return _measure_samples(recording, samples, model)
     samples, hum_hz = remove_hum(samples, RATE_HZ)
-    whole = replace(_hear_samples(recording, samples, model), hum_hz=hum_hz)
-    if not (stretch := likeliest_stretch(whole.beats, whole.heard)):
+    whole = replace(_measure_samples(recording, samples, model), hum_hz=hum_hz)
+    if not (stretch := likeliest_stretch(whole.beats, whole.frame_outputs)):
         return whole
     part = Recording(samples[round(stretch.start_s * RATE_HZ) : round(stretch.end_s * RATE_HZ)], RATE_HZ)
-    return replace(whole, stretch=(stretch, _hear_samples(part, part.samples, model)))
+    return replace(whole, stretch=(stretch, _measure_samples(part, part.samples, model)))
 
 
-def _hear_samples(recording: Recording, samples: Samples, model: Model) -> Hearing:
-    heard, beats = find_beats(samples, model)
+def _measure_samples(recording: Recording, samples: Samples, model: Model) -> Measurement:
+    frame_outputs, beats = find_beats(samples, model)
     options = {"dynamic_range": WIDE_MAP_RANGE} if has_checks(model) else {}
     beat_map = map_beats(samples, beats, **options) if count_beats(beats) >= FEWEST_BEATS else None
-    return Hearing(recording, heard, beats, read_map(beat_map, model) if beat_map else None)
+    return Measurement(recording, frame_outputs, beats, infer_map(beat_map, model) if beat_map else None)
 
 
-def find_beats(samples: Samples, model: Model) -> tuple[Heard, list[Beat]]:
+def find_beats(samples: Samples, model: Model) -> tuple[FrameOutputs, list[Beat]]:
     """The clean beats, which the frame network finds alone."""
-    heard = listen(samples if samples.size else np.zeros(1, np.float32), model)
-    return heard, clean_beats(decode_beats(heard.states), heard)
+    frame_outputs = infer_frames(samples if samples.size else np.zeros(1, np.float32), model)
+    return frame_outputs, select_clean_beats(segment_beats(frame_outputs.states), frame_outputs)
 
 
-def judge(hearing: Hearing, calibration: Calibration, rhythm_model: Model | None = None) -> Screening:
-    recording, heard = hearing.recording, hearing.heard
-    failed = _failed_checks(hearing, calibration)
-    beats = [] if Fault.NO_HEARTBEAT in failed and hearing.mapped else hearing.beats
-    probability = calibration.probability(hearing.score) if beats else None
-    doubted = _may_be_no_heart(hearing, calibration)
-    verdict = decide(probability, hearing.unsure, calibration, audible=not (failed or doubted))
+def decide_screening(
+    measurement: Measurement, calibration: Calibration, rhythm_model: Model | None = None
+) -> Screening:
+    recording, frame_outputs = measurement.recording, measurement.frame_outputs
+    failed = _failed_checks(measurement, calibration)
+    beats = [] if Fault.NO_HEARTBEAT in failed and measurement.map_outputs else measurement.beats
+    probability = calibration.probability(measurement.score) if beats else None
+    doubted = _may_be_no_heart(measurement, calibration)
+    verdict = decide_verdict(probability, measurement.unsure, calibration, audible=not (failed or doubted))
     usable = verdict is not Verdict.INCONCLUSIVE
-    if not heard.checks:
-        rate, rhythm = heart_rate_bpm(beats, heard.states), describe_rhythm(beats) if usable else None
+    if not frame_outputs.checks:
+        rate, rhythm = heart_rate_bpm(beats, frame_outputs.states), describe_rhythm(beats) if usable else None
     elif usable or (probability is not None and not doubted):
-        rate, rhythm = read_rhythm(beats, heard, rhythm_model or load_model(RHYTHM_MODEL))
+        rate, rhythm = estimate_rhythm(beats, frame_outputs, rhythm_model or load_model(RHYTHM_MODEL))
     else:
         # A rate is given only for what is known to be a heart.
         rate, rhythm = None, None
@@ -117,18 +123,18 @@ def judge(hearing: Hearing, calibration: Calibration, rhythm_model: Model | None
         murmur_probability=probability if usable else None,
         heart_rate_bpm=rate,
         quality=Quality(
-            faults=() if usable else _faults(hearing, failed, calibration),
+            faults=() if usable else _faults(measurement, failed, calibration),
             clean_beats=count_beats(beats),
             noisy=noisy_stretches(beats, recording.duration_s),
-            hum_hz=hearing.hum_hz,
+            hum_hz=measurement.hum_hz,
         ),
         rhythm=rhythm,
-        murmur=_murmur(hearing, calibration) if verdict is Verdict.MURMUR else None,
+        murmur=_murmur(measurement, calibration) if verdict is Verdict.MURMUR else None,
         segments=tuple(segment for beat in beats for segment in beat.segments()),
     )
 
 
-def decide(
+def decide_verdict(
     probability: float | None, unsure: float, calibration: Calibration, *, audible: bool = True
 ) -> Verdict:
     """A murmur heard through noise still counts. Hearing none counts only where one could have been heard."""
@@ -141,44 +147,46 @@ def decide(
     return Verdict.INCONCLUSIVE if doubted else Verdict.NO_MURMUR
 
 
-def _may_be_no_heart(hearing: Hearing, calibration: Calibration) -> bool:
+def _may_be_no_heart(measurement: Measurement, calibration: Calibration) -> bool:
     limit = calibration.surely_a_heart_below
-    return limit is not None and hearing.checks.get(Fault.NO_HEARTBEAT, -math.inf) > limit
+    return limit is not None and measurement.checks.get(Fault.NO_HEARTBEAT, -math.inf) > limit
 
 
-def _failed_checks(hearing: Hearing, calibration: Calibration) -> list[Fault]:
+def _failed_checks(measurement: Measurement, calibration: Calibration) -> list[Fault]:
     """The one that is furthest beyond its limit comes first."""
     excess = {
-        fault: logit - calibration.limits.get(fault, math.inf) for fault, logit in hearing.checks.items()
+        fault: logit - calibration.limits.get(fault, math.inf) for fault, logit in measurement.checks.items()
     }
-    if hearing.recording.narrow_band:
+    if measurement.recording.narrow_band:
         excess[Fault.MUFFLED] = math.inf
     return sorted((fault for fault in excess if excess[fault] > 0), key=lambda fault: -excess[fault])
 
 
-def _faults(hearing: Hearing, failed: list[Fault], calibration: Calibration) -> tuple[Fault, ...]:
+def _faults(measurement: Measurement, failed: list[Fault], calibration: Calibration) -> tuple[Fault, ...]:
     """Why there is no answer, the likeliest cause first."""
-    general = name_faults(hearing.recording, hearing.heard, count_beats(hearing.beats))
-    if hearing.mapped is None:
+    general = find_faults(measurement.recording, measurement.frame_outputs, count_beats(measurement.beats))
+    if measurement.map_outputs is None:
         return general
     if Fault.NO_HEARTBEAT in failed:
         return (Fault.NO_HEARTBEAT,)
     if failed:
         return (*failed, *(fault for fault in general if fault is not Fault.TOO_NOISY))
-    clear = hearing.unsure <= calibration.unsure_above and not _may_be_no_heart(hearing, calibration)
+    clear = measurement.unsure <= calibration.unsure_above and not _may_be_no_heart(measurement, calibration)
     if clear and general == (Fault.TOO_NOISY,):
         return (Fault.BORDERLINE,)
     return general
 
 
-def _murmur(hearing: Hearing, calibration: Calibration) -> Murmur:
-    murmur = describe_murmur(hearing.beats, hearing.heard, calibration, hearing.mapped)
-    if hearing.stretch is None or hearing.score == hearing.whole_score:
+def _murmur(measurement: Measurement, calibration: Calibration) -> Murmur:
+    murmur = characterize_murmur(
+        measurement.beats, measurement.frame_outputs, calibration, measurement.map_outputs
+    )
+    if measurement.stretch is None or measurement.score == measurement.whole_score:
         return murmur
-    stretch, part = hearing.stretch
-    if (calibration.probability(hearing.whole_score) or 0) >= calibration.threshold:
+    stretch, part = measurement.stretch
+    if (calibration.probability(measurement.whole_score) or 0) >= calibration.threshold:
         return murmur.model_copy(update={"within": stretch})
-    murmur = describe_murmur(part.beats, part.heard, calibration, part.mapped)
+    murmur = characterize_murmur(part.beats, part.frame_outputs, calibration, part.map_outputs)
     marks = tuple(
         Stretch(
             start_s=round(mark.start_s + stretch.start_s, 3), end_s=round(mark.end_s + stretch.start_s, 3)

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from pcgweb.runtime import Card
-from pcgweb.training.datasets import Clip
+from pcgweb.training.data.datasets import Clip
+from pcgweb.training.evaluation.report import Report
 from pcgweb.training.job import Job
-from pcgweb.training.report import Report
 
 
 @dataclass(frozen=True)

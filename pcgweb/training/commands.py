@@ -5,26 +5,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcgweb.errors import PcgError
-from pcgweb.methods import ask
-from pcgweb.methods.answer import NORMAL
+from pcgweb.methods import run_model
 from pcgweb.methods.lesions import MODEL_NAME as LESION_MODEL
+from pcgweb.methods.prediction import NORMAL
 from pcgweb.runtime import Model, ModelsDir, load_model
 from pcgweb.screening.arrhythmia import MODEL_NAME as RHYTHM_MODEL
 from pcgweb.screening.calibration import Calibration
-from pcgweb.screening.verdict import hear
+from pcgweb.screening.verdict import measure
 from pcgweb.training.cards import Trained
-from pcgweb.training.datasets import MANIFEST, NOT_A_HEART, Clip
+from pcgweb.training.data.datasets import MANIFEST, NOT_A_HEART, Clip
+from pcgweb.training.evaluation.cases import Case
+from pcgweb.training.evaluation.report import Report
 from pcgweb.training.job import Job
 from pcgweb.training.methods.comparisons import evaluate_method
 from pcgweb.training.methods.lesions import train_lesions
 from pcgweb.training.methods.second_stage import score_given
-from pcgweb.training.methods.shipping import labelled, score_own, train_method
+from pcgweb.training.methods.train import labelled, score_own, train_method
 from pcgweb.training.methods.validation import score_people
 from pcgweb.training.progress import track
-from pcgweb.training.report import Report
-from pcgweb.training.rhythm.recipe import RhythmTrainer, train_rhythm
-from pcgweb.training.screening.cases import Case
-from pcgweb.training.screening.recipe import Trainer, score_cases, train_screening, with_murmur_labels
+from pcgweb.training.rhythm.train import RhythmTrainer, train_rhythm
+from pcgweb.training.screening.train import Trainer, score_cases, train_screening, with_murmur_labels
 
 
 def train(name: str, clips: Sequence[Clip], job: Job) -> Trained:
@@ -52,7 +52,7 @@ def score_installed(name: str, clips: Sequence[Clip], job: Job, models: ModelsDi
     if name == "screening":
         calibration = Calibration.of(model.card)
         labelled_clips = track(with_murmur_labels(clips), "Listening")
-        cases = [Case(clip, model, hear(clip.read(), model), calibration) for clip in labelled_clips]
+        cases = [Case(clip, model, measure(clip.read(), model), calibration) for clip in labelled_clips]
         score_cases(report, cases, job, others="source")
         return report
     for source in dict.fromkeys(clip.source for clip in clips if clip.label != NOT_A_HEART):
@@ -69,7 +69,7 @@ def _score_method(report: Report, source: str, model: Model, clips: Sequence[Cli
             f"The labels {sorted(labels)} are not this model's classes, {list(classes)}, "
             'and there is no "normal" on both sides to compare by.',
         )
-    answers = [ask(model, clip.read(), clip.position) for clip in track(clips, f"Listening, {source}")]
+    answers = [run_model(model, clip.read(), clip.position) for clip in track(clips, f"Listening, {source}")]
     probabilities = np.array(
         [[a.probabilities.get(each, np.nan) for each in classes] for a in answers], np.float32
     )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pcgweb.training.datasets import Clip
+from pcgweb.training.data.datasets import Clip
 
 Arrays = dict[str, NDArray[Any]]
 

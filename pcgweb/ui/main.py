@@ -4,55 +4,60 @@ import importlib
 
 import streamlit as st
 
-from pcgweb.capture import admit
 from pcgweb.errors import PcgError, memory_errors
+from pcgweb.hosting.admission import admit
+from pcgweb.hosting.assets import asset
+from pcgweb.hosting.privacy import keep_private
+from pcgweb.hosting.streamlit_internals import queue_reruns
 from pcgweb.recording import Position
-from pcgweb.ui import download, frame, process, resume, transfer
-from pcgweb.ui.markup import asset, notice, show
-from pcgweb.ui.visit import Screen, Visit, current
+from pcgweb.ui import startup
+from pcgweb.ui.components import download, layout, transfer
+from pcgweb.ui.components.markup import notice, show
+from pcgweb.ui.state import persistence
+from pcgweb.ui.state.page_state import PageState, Screen, current_page
 
 
 def main() -> None:
-    process.keep_private()
-    process.queue_reruns()
+    keep_private()
+    queue_reruns()
     # Not a Material icon, which the browser would fetch from Google.
     st.set_page_config("pcgweb: heart-sound screening", asset("logo.svg"), layout="wide")
     st.html(f"<style>{asset('page.css')}</style>")
     try:
-        visit = current()
-        with visit.lock, memory_errors():
-            _draw(visit)
+        page = current_page()
+        with page.lock, memory_errors():
+            _draw(page)
     except PcgError as error:
         show(notice(error.message, "error"))
-    process.warm_up()
+    startup.warm_up()
 
 
-def _draw(visit: Visit) -> None:
+def _draw(page: PageState) -> None:
     # Each part has a fixed place, so that one growing never remounts another, least of all the recorder.
     parts = ("unseen", "top", "body", "bottom", "receiving")
     unseen, top, body, bottom, receiving = (st.container(key=key) for key in parts)
     with top:
-        admitted = admit(began=visit.own.begun)
+        admitted = admit(began=page.own.begun)
     if admitted:
-        transfer.collect(visit)
+        transfer.collect(page)
     with unseen:
-        resume.keep(visit)
-        frame.usher(visit)
+        persistence.persist(page)
+        layout.move_focus(page)
     if not admitted:
         return
     with receiving:
         transfer.receive()
     with top:
-        frame.header(visit)
+        layout.header(page)
     with bottom:
-        frame.footer(visit)
+        layout.footer(page)
     with body:
         # On demand, so that the first screen does not wait for SciPy and Plotly.
-        screen = "position" if isinstance(visit.step, Position) else visit.step.value
-        if visit.step not in (Screen.WELCOME, Screen.EMERGENCY):
+        screen = "position" if isinstance(page.step, Position) else page.step.value
+        if page.step not in (Screen.WELCOME, Screen.EMERGENCY):
             # Two threads importing one large package can each see half of it.
-            process.warm_up().join()
-        importlib.import_module(f"pcgweb.ui.screens.{screen}").draw(visit)
+            startup.warm_up().join()
+        importlib.import_module(f"pcgweb.ui.screens.{screen}").draw(page)
     with unseen:
         download.deliver()
-    visit.notices_shown = len(visit.notices)
+    page.notices_shown = len(page.notices)

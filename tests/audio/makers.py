@@ -10,8 +10,8 @@ import scipy.io
 import soundfile
 
 from pcgweb import PcgError, load
-from pcgweb.audio.simulator import simulate
 from pcgweb.recording import Recording
+from pcgweb.simulator import simulate
 
 
 @cache

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pcgweb
-from pcgweb.audio.stream import Mend
+from pcgweb.audio.blocks import Mend
 from tests.audio.makers import heart, likeness, muxed, patched, pcm
 
 WAV = pcm(heart())

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pcgweb
-from pcgweb.audio.stream import Mend
+from pcgweb.audio.blocks import Mend
 from tests.audio.makers import heart, likeness, refusal
 
 HEART = heart(2000, 3).astype(float)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pcgweb
-from pcgweb.audio.stream import Mend
+from pcgweb.audio.blocks import Mend
 from pcgweb.audio.wfdb import signal_files
 from tests.audio.makers import heart, likeness, pcm, refusal
 

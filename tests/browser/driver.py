@@ -2,7 +2,7 @@
 
 import soundfile
 
-from pcgweb.audio.simulator import simulate
+from pcgweb.simulator import simulate
 
 _SETTLED = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
     && document.querySelector('h1')

@@ -6,13 +6,13 @@ import time
 from pathlib import Path
 
 import pcgweb.analysis
-import pcgweb.ui.reading
+import pcgweb.ui.state.uploads
 from pcgweb.ui.main import main
 
 
 def analyze(recording, position, **options):
     folder = Path(os.environ["FAULTS"])
-    # The server's own rehearsal has no position.
+    # The server's own warm-up has no position.
     while position and (folder / "wait").exists():
         (folder / "waiting").touch()
         if sum(thread.name.startswith("ScriptRunner") for thread in threading.enumerate()) > 1:
@@ -23,5 +23,5 @@ def analyze(recording, position, **options):
     return pcgweb.analysis.analyze(recording, position, **options)
 
 
-pcgweb.ui.reading.analyze = analyze
+pcgweb.ui.state.uploads.analyze = analyze
 main()

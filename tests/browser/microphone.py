@@ -5,9 +5,9 @@ import soundfile
 from playwright.sync_api import expect
 from scipy.signal import butter, correlate, sosfiltfilt
 
-from pcgweb.audio.simulator import simulate
-from pcgweb.capture.parcel import unpack
+from pcgweb.hosting.serialization import deserialize
 from pcgweb.recording import Recording
+from pcgweb.simulator import simulate
 from tests.browser.driver import button
 
 HELD = "pcgweb.exam."
@@ -61,7 +61,7 @@ def held(page, position):
     except Exception as error:
         error.add_note(f"No {position} take on this page:\n{page.get_by_role('main').aria_snapshot()}")
         raise
-    return unpack(text)
+    return deserialize(text)
 
 
 def fidelity(heard, source):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from pcgweb.audio.decode import load
+from pcgweb.analysis import load
 from pcgweb.recording import Position, Recording
 from tests.browser.driver import arrive, begin, button, verdict
 from tests.browser.microphone import (

@@ -4,10 +4,10 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-from pcgweb.audio.decode import load
+from pcgweb.analysis import load
 from pcgweb.bundled import MODELS_DIR
 from pcgweb.exam.file import read_exam
-from pcgweb.methods import METHOD_NAMES, consult
+from pcgweb.methods import METHOD_NAMES, run_methods
 from pcgweb.recording import Position
 from tests.browser import cloud
 from tests.browser.driver import (
@@ -47,7 +47,7 @@ def test_each_method_answers_beside_its_accuracy_and_evidence(server, visit, tmp
     go(page, "Mitral")
     for name in METHOD_NAMES:
         expect(page.get_by_role("row", name=name)).to_contain_text("AUROC")
-    expected = consult(load(files[3]), "position-forest", position=Position.MITRAL)["position-forest"]
+    expected = run_methods(load(files[3]), "position-forest", position=Position.MITRAL)["position-forest"]
     expect(page.get_by_role("row", name="position-forest").locator("strong").first).to_have_text(
         expected.label
     )

@@ -11,8 +11,8 @@ import scipy.io
 from playwright.sync_api import expect
 
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.exam.file import read_exam
+from pcgweb.simulator import simulate
 from tests.browser.driver import (
     arrive,
     begin,

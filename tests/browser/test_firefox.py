@@ -1,6 +1,6 @@
 import pytest
 
-from pcgweb.capture.parcel import unpack
+from pcgweb.hosting.serialization import deserialize
 from tests.browser.firefox import firefox
 from tests.browser.microphone import CARD, HELD, as_microphone, assert_faithful, heart
 from tests.browser.pulse import sound_card
@@ -25,6 +25,6 @@ def test_firefox_records_hands_free_unspoilt(serve, tmp_path, path):
             card.hold_speaker_back(QUEUED_S)
             state = f"{CARD}.querySelector('.recorder').dataset"
             assert tab.wait_for(f"{state}.phase === 'recording' && {state}.path + {state}.problem") == path
-            take = unpack(tab.wait_for(f"sessionStorage.getItem('{HELD}aortic')"))
+            take = deserialize(tab.wait_for(f"sessionStorage.getItem('{HELD}aortic')"))
     assert (take.analysis.verdict, take.recording.warnings) == ("no_murmur", ())
     assert_faithful(take.recording, sound)

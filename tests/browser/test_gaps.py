@@ -2,7 +2,7 @@
 
 import pytest
 
-from pcgweb.capture.assets import script
+from pcgweb.hosting.assets import script
 from tests.browser.rig import new_page
 
 

@@ -3,11 +3,11 @@ import json
 from playwright.sync_api import expect
 
 from pcgweb.analysis import analyze
-from pcgweb.audio.simulator import simulate
 from pcgweb.exam.exam import Exam, Take
 from pcgweb.exam.file import read_exam, write_exam
 from pcgweb.exam.record import ExamRecord
 from pcgweb.screening.findings import Verdict
+from pcgweb.simulator import simulate
 from tests.browser.driver import arrive, button, download, exam_files, figure, go, upload, verdict
 
 NAME = "Zoë <b>**Łukasz**</b> 王"

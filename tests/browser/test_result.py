@@ -3,7 +3,7 @@ import pytest
 import soundfile
 from playwright.sync_api import expect
 
-from pcgweb.audio.simulator import simulate
+from pcgweb.simulator import simulate
 from tests.browser.driver import begin, button, figure, frames_received, heart_file, settle, switch, upload
 
 TRACES = "plot => Object.fromEntries(plot._fullData.map(t => [t.name, Array.from(t.x ?? [])]))"

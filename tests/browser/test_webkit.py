@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from pcgweb.capture.parcel import unpack
+from pcgweb.hosting.serialization import deserialize
 from pcgweb.recording import Recording
 from tests.browser.microphone import CARD, HELD, as_microphone, fidelity, heart
 from tests.browser.phone_files import m4a_exam
@@ -61,7 +61,7 @@ def test_webkit_records_a_murmur_hands_free(window, card, tmp_path):
     sound = heart(duration_s=90, murmur="holosystolic")
     with card.playing(as_microphone(sound, tmp_path)):
         window.tap(f"{CARD}.querySelector('.go')")
-        take = unpack(window.wait_for(f"sessionStorage.getItem('{HELD}aortic')"))
+        take = deserialize(window.wait_for(f"sessionStorage.getItem('{HELD}aortic')"))
     assert take.analysis.verdict == "murmur"
     assert [warning for warning in take.recording.warnings if "dropped" not in warning] == []
     # WebKitGTK itself loses a few milliseconds now and then, so each second is compared apart.

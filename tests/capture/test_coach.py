@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 from scipy.signal import butter, lfilter, sosfilt
 
-from pcgweb.analysis import analyze
-from pcgweb.audio.decode import load
-from pcgweb.audio.simulator import simulate
+from pcgweb.analysis import analyze, load
 from pcgweb.capture.coach import ENOUGH_BEATS, Cue, cue_for, share_recorded
 from pcgweb.capture.speech import hears_speech
 from pcgweb.recording import Recording
+from pcgweb.simulator import simulate
 
 RATE_HZ = 8000
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.recording import Position
+from pcgweb.simulator import simulate
 from tests.audio.makers import heart, mat
 
 BATCH = (sys.executable, "-m", "pcgweb", "batch", "lists/list.csv", "--json")

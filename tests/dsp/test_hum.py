@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pcgweb.audio.simulator import simulate
 from pcgweb.dsp.hum import remove_hum
+from pcgweb.simulator import simulate
 
 RATE = 2000
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pcgweb
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.exam.record import ExamRecord, Person
 from pcgweb.screening.findings import RhythmKind
+from pcgweb.simulator import simulate
 
 VERSION_1 = Path(__file__).with_name("version-1.pcg")
 RECORDED = datetime(2024, 5, 6, 7, 8, 9, tzinfo=UTC)

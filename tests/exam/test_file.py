@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import pcgweb
 from pcgweb.audio.limits import MAX_SAMPLES
-from pcgweb.audio.simulator import simulate
 from pcgweb.exam import file as exam_file
 from pcgweb.exam.file import is_exam_file, read_exam, write_exam
 from pcgweb.exam.record import Person
@@ -18,6 +17,7 @@ from pcgweb.export.fhir import fhir_bundle
 from pcgweb.export.pdf import pdf_report
 from pcgweb.export.segments import audacity_labels, circor_tsv
 from pcgweb.runtime import load_card
+from pcgweb.simulator import simulate
 from tests.capped import capped
 from tests.damage import damaged
 from tests.exam.samples import (

@@ -3,10 +3,10 @@ import pytest
 
 from pcgweb import Exam, Recording, Take, Unread, analyze, load
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.exam.rule import summarize
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
+from pcgweb.simulator import simulate
 
 
 @pytest.fixture(scope="module")

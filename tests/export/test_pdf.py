@@ -7,9 +7,10 @@ from pypdf import PdfReader
 
 import pcgweb
 from pcgweb.exam.record import Person
-from pcgweb.export import fonts, wording
-from pcgweb.export.advice import describe_step
+from pcgweb.export import fonts
 from pcgweb.export.pdf import pdf_report
+from pcgweb.presentation import wording
+from pcgweb.presentation.advice import describe_step
 from tests.exam.samples import mixed_exam, record_of, take, take_of, troubled_exam, with_pulse
 
 

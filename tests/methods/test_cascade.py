@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.bundled import MODELS_DIR
-from pcgweb.methods import consult, cycle_profile
-from pcgweb.methods.answer import Answer, SecondStageScore, describe_score
+from pcgweb.methods import cycle_profile, run_methods
+from pcgweb.methods.prediction import Prediction, SecondStageScore, describe_score
 from pcgweb.recording import Position, Recording
-from pcgweb.runtime import Figure, load_card
-from pcgweb.training.datasets import find_clips
+from pcgweb.runtime import Metric, load_card
+from pcgweb.simulator import simulate
+from pcgweb.training.data.datasets import find_clips
 
 NORMAL = simulate(seed=1).recording
 MURMUR = simulate(seed=1, murmur="holosystolic").recording
@@ -24,7 +24,7 @@ FIVE_CLASSES = ["normal", "as", "mr", "ms", "mvp"]
 @pytest.mark.parametrize("name", ["feature-forest", "wavelet-cnn-lstm"])
 class TestEachCascade:
     def test_the_second_stage_answers_only_after_abnormal(self, name):
-        plain, murmur = (consult(recording, name)[name] for recording in (NORMAL, MURMUR))
+        plain, murmur = (run_methods(recording, name)[name] for recording in (NORMAL, MURMUR))
         assert (plain.label, plain.second_stage, plain.second_stage_score) == ("normal", {}, None)
         assert (murmur.label, list(murmur.second_stage)) == ("abnormal", FIVE_CLASSES)
 
@@ -41,13 +41,13 @@ class TestEachCascade:
         del card["options"]["cascade"]
         card |= {"format_version": 1, "figures": {}}
         (tmp_path / f"{name}.json").write_text(json.dumps(card))
-        answer = consult(NORMAL, name, models=tmp_path)[name]
+        answer = run_methods(NORMAL, name, models=tmp_path)[name]
         assert (answer.label, list(answer.second_stage)) == ("normal", FIVE_CLASSES)
         assert "never scored" in describe_score(answer.second_stage_score)
 
     def test_one_device_does_not_get_one_lesion(self, name, data_dir):
         clips = [c for c in find_clips(data_dir) if c.source == "circor" and c.position is Position.MITRAL]
-        stages = [consult(c.read(), name)[name].second_stage for c in [c for c in clips if c.murmur][:40]]
+        stages = [run_methods(c.read(), name)[name].second_stage for c in [c for c in clips if c.murmur][:40]]
         named = Counter(max(stage, key=stage.get) for stage in stages if stage)
         assert named.total() >= 15
         # Most of these murmurs fill systole, as that of mitral regurgitation does, and none is late in it.
@@ -70,7 +70,7 @@ def test_the_cycle_profile_shows_a_murmurs_place_and_not_the_devices_colour():
 
 def test_with_no_cycle_the_first_stage_answers_alone():
     fading_hiss = np.random.default_rng(0).normal(0, 0.1, 4200) * np.linspace(1, 0, 4200) ** 2
-    answer = consult(Recording(fading_hiss, 2000), "feature-forest")["feature-forest"]
+    answer = run_methods(Recording(fading_hiss, 2000), "feature-forest")["feature-forest"]
     assert (answer.label, answer.second_stage, answer.second_stage_score) == ("abnormal", {}, None)
 
 
@@ -81,12 +81,12 @@ def test_a_stored_answer_reads_as_it_did():
         "second_stage": {"mvp": 0.5},
         "reason": None,
     }
-    assert Answer.model_validate(stored).model_dump() == stored | {"second_stage_score": None}
+    assert Prediction.model_validate(stored).model_dump() == stored | {"second_stage_score": None}
 
 
 @pytest.mark.parametrize(("low", "doubted"), [(0.39, True), (0.41, False), (None, True)])
 def test_a_score_within_reach_of_guessing_says_so(low, doubted):
     score = SecondStageScore(
-        accuracy=Figure(value=0.5, low=low, high=0.6), guessing=0.4, measured_on="adults"
+        accuracy=Metric(value=0.5, low=low, high=0.6), guessing=0.4, measured_on="adults"
     )
     assert ("not been shown to beat guessing" in describe_score(score)) is doubted

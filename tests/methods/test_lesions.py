@@ -5,12 +5,12 @@ import pytest
 
 from pcgweb.age import AgeRange
 from pcgweb.analysis import analyze
-from pcgweb.audio.simulator import simulate
 from pcgweb.bundled import MODELS_DIR
 from pcgweb.methods.lesions import LEAST_AUROC, LESION_NAMES, suggest_lesions
 from pcgweb.recording import Position
 from pcgweb.runtime import load_card
 from pcgweb.screening.findings import Murmur
+from pcgweb.simulator import simulate
 
 FOUR = dict.fromkeys(Position, simulate(seed=1, duration_s=6, murmur="holosystolic").recording)
 ANALYSIS = analyze(FOUR[Position.AORTIC])

@@ -5,21 +5,21 @@ import numpy as np
 import pytest
 
 from pcgweb import Recording, analyze
-from pcgweb.audio.simulator import simulate
 from pcgweb.errors import PcgError
-from pcgweb.methods import METHOD_NAMES, choose, consult, explain, pipeline, position_forest
+from pcgweb.methods import METHOD_NAMES, choose_label, explain, pipeline, position_forest, run_methods
 from pcgweb.methods.pieces import heart_band, shannon_cycles
 from pcgweb.methods.wavelet_cnn_lstm import denoised
 from pcgweb.recording import Position
-from pcgweb.training.datasets import find_clips
-from pcgweb.training.intervals import auroc
+from pcgweb.simulator import simulate
+from pcgweb.training.data.datasets import find_clips
+from pcgweb.training.evaluation.statistics import auroc
 
 NORMAL = simulate(seed=1).recording
 MURMUR = simulate(seed=1, murmur="holosystolic").recording
 
 
 def answer(name, recording, position=None):
-    return consult(recording, name, position=position)[name]
+    return run_methods(recording, name, position=position)[name]
 
 
 @pytest.mark.parametrize("name", METHOD_NAMES)
@@ -117,7 +117,7 @@ def test_denoising_takes_out_noise():
 
 def test_normal_stands_against_the_other_classes_together():
     classes, chances = ("artifact", "murmur", "normal"), np.array([0.25, 0.35, 0.4])
-    assert (choose(chances, classes, 0.5), choose(chances, classes, None)) == (1, 2)
+    assert (choose_label(chances, classes, 0.5), choose_label(chances, classes, None)) == (1, 2)
 
 
 def test_an_unknown_method_is_refused():
@@ -127,7 +127,7 @@ def test_an_unknown_method_is_refused():
 
 def test_the_verdict_loads_nothing_heavy():
     script = (
-        "import sys, pcgweb; from pcgweb.audio.simulator import simulate;"
+        "import sys, pcgweb; from pcgweb.simulator import simulate;"
         "pcgweb.analyze(simulate(seed=1).recording);"
         "print(sorted({'librosa', 'scipy', 'streamlit', 'torch', 'sklearn'} & set(sys.modules)))"
     )

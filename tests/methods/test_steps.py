@@ -5,9 +5,9 @@ import pytest
 import pywt
 
 from pcgweb import Recording
-from pcgweb.audio.simulator import simulate
 from pcgweb.errors import PcgError
 from pcgweb.methods import METHOD_NAMES, scalogram_cnn, steps, wavelet_cnn_lstm
+from pcgweb.simulator import simulate
 
 HEART = simulate(seed=2, duration_s=30, heart_rate_bpm=75, noise_level=0.05)
 

@@ -5,12 +5,12 @@ import pytest
 from scipy import signal
 
 from pcgweb import Recording, analyze
-from pcgweb.audio.simulator import simulate
-from pcgweb.training.datasets import find_clips
-from pcgweb.training.screening import spoiling
+from pcgweb.simulator import simulate
+from pcgweb.training.augmentation import degradations
+from pcgweb.training.data.datasets import find_clips
 
 RATE = 2000
-SPOILING = spoiling.TUNED_ON | spoiling.KEPT_OUT
+SPOILING = degradations.TUNED_ON | degradations.KEPT_OUT
 
 
 def heart(seed=3, **options):

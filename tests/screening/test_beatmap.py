@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pcgweb.screening.beatmap import MAP_SHAPE, map_beats
-from pcgweb.screening.decoder import Beat
+from pcgweb.screening.segmentation import Beat
 
 RATE = 2000
 TIME = np.arange(12 * RATE) / RATE

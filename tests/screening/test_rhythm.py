@@ -4,22 +4,22 @@ import numpy as np
 import pytest
 
 from pcgweb.analysis import analyze
-from pcgweb.audio.simulator import RhythmPattern, simulate
 from pcgweb.recording import Recording, State, Stretch
 from pcgweb.runtime import load_model
-from pcgweb.screening.arrhythmia import CLASSES, read_pulse
+from pcgweb.screening.arrhythmia import CLASSES, classify_rhythm
+from pcgweb.screening.beat_detection import BeatIntervals, intervals_of
 from pcgweb.screening.findings import Rhythm
-from pcgweb.screening.pulse import Pulse, pulse_of
 from pcgweb.screening.rhythm import overall_kind, overall_rhythm
+from pcgweb.simulator import RhythmPattern, simulate
 
 
 def s1_times(simulation):
     return np.array([(s.start_s + s.end_s) / 2 for s in simulation.segments if s.state is State.S1])
 
 
-def pulse(lengths_s, doubt=0.02):
+def detected(lengths_s, doubt=0.02):
     times = np.cumsum([0, *lengths_s])
-    return Pulse(times[:-1], times[1:], np.full(len(lengths_s), doubt), np.ones(len(lengths_s)))
+    return BeatIntervals(times[:-1], times[1:], np.full(len(lengths_s), doubt), np.ones(len(lengths_s)))
 
 
 @pytest.mark.parametrize("bpm", [58, 90])
@@ -68,13 +68,13 @@ def test_a_few_beats_give_a_rate_but_no_kind():
 
 
 def test_bigeminy_counts_both_beats():
-    reading = read_pulse(pulse([0.55, 1.05] * 10), load_model("rhythm"))
-    assert (reading.kind, reading.heart_rate_bpm) == ("extra_beats", 75)
+    estimate = classify_rhythm(detected([0.55, 1.05] * 10), load_model("rhythm"))
+    assert (estimate.kind, estimate.heart_rate_bpm) == ("extra_beats", 75)
 
 
 def test_doubtful_beats_give_neither_a_rate_nor_a_kind():
-    reading = read_pulse(pulse([0.8] * 20, doubt=0.5), load_model("rhythm"))
-    assert (reading.kind, reading.heart_rate_bpm) == (None, None)
+    estimate = classify_rhythm(detected([0.8] * 20, doubt=0.5), load_model("rhythm"))
+    assert (estimate.kind, estimate.heart_rate_bpm) == (None, None)
 
 
 def test_no_interval_spans_a_stretch_where_the_heart_was_lost():
@@ -82,19 +82,24 @@ def test_no_interval_spans_a_stretch_where_the_heart_was_lost():
     for frame in (20, 60, 180, 220):
         s1[frame - 1 : frame + 2] = 1
     s1[199:202], clean[100:150] = 0.25, 0
-    found = pulse_of(s1, clean, np.ones(300, np.float32))
+    found = intervals_of(s1, clean, np.ones(300, np.float32))
     assert np.c_[found.starts_s, found.ends_s, found.doubts] == pytest.approx(
         np.array([[0.4, 1.2, 0], [3.6, 4.4, 0.25]])
     )
 
 
-def rhythm(kind, chance, beats=20):
+def rhythm(kind, probability, beats=20):
     named = "regular" if kind == "breathing" else kind
     others = "irregular" if named == "regular" else "regular"
-    chances = dict.fromkeys(CLASSES, 0) | {named: chance, others: 1 - chance}
+    probabilities = dict.fromkeys(CLASSES, 0) | {named: probability, others: 1 - probability}
     intervals = [Stretch(start_s=0, end_s=1)] * beats
     return Rhythm(
-        systole_s=0.3, diastole_s=0.5, irregular=False, kind=kind, probabilities=chances, intervals=intervals
+        systole_s=0.3,
+        diastole_s=0.5,
+        irregular=False,
+        kind=kind,
+        probabilities=probabilities,
+        intervals=intervals,
     )
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from pcgweb.analysis import analyze
-from pcgweb.audio.simulator import simulate
 from pcgweb.screening.findings import Timing
 from pcgweb.screening.timing import name_timing
+from pcgweb.simulator import simulate
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from pcgweb import Recording, analyze
 from pcgweb.analysis import Analysis
-from pcgweb.audio.simulator import simulate
-from pcgweb.training.datasets import find_clips
-from pcgweb.training.screening import devices, sounds
-from pcgweb.training.screening.beats import count_matches
+from pcgweb.simulator import simulate
+from pcgweb.training.augmentation import devices, noises
+from pcgweb.training.data.datasets import find_clips
+from pcgweb.training.evaluation.segmentation import count_matches
 
 RATE = 4000
 
@@ -142,10 +142,10 @@ def test_no_answer_comes_with_its_cause(samples, fault):
     assert not result["quality"]["usable"]
 
 
-@pytest.mark.parametrize("kind", sounds.SOUNDS)
+@pytest.mark.parametrize("kind", noises.SOUNDS)
 def test_other_sounds_get_no_answer(kind):
     rng = np.random.default_rng(77)
-    verdicts = [analyze(Recording(sounds.SOUNDS[kind](rng, 24000), 2000)).verdict for _ in range(10)]
+    verdicts = [analyze(Recording(noises.SOUNDS[kind](rng, 24000), 2000)).verdict for _ in range(10)]
     assert verdicts.count("inconclusive") >= 9
 
 

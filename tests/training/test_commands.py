@@ -6,10 +6,10 @@ from collections import defaultdict
 import pytest
 
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.methods import METHOD_NAMES
 from pcgweb.recording import Position
-from pcgweb.training.datasets import find_clips
+from pcgweb.simulator import simulate
+from pcgweb.training.data.datasets import find_clips
 
 OWN_CLASSES = {"normal": None, "Leaky <b>": "holosystolic", "Stiff": "diastolic"}
 

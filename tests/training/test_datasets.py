@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from pcgweb.errors import PcgError
-from pcgweb.training.datasets import find_clips, read_states
+from pcgweb.training.data.datasets import find_clips, read_states
 
 
 @pytest.fixture(scope="module")

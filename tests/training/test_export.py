@@ -5,15 +5,15 @@ import onnxruntime
 import pytest
 import torch
 
-from pcgweb.audio.simulator import simulate
 from pcgweb.methods import METHOD_NAMES, pipeline
 from pcgweb.runtime import Model, load_card
 from pcgweb.screening.beatmap import FACTS, MAP_SHAPE, BeatMap
 from pcgweb.screening.features import extract
-from pcgweb.screening.listening import CHECKS, listen, read_map
+from pcgweb.screening.inference import CHECKS, infer_frames, infer_map
+from pcgweb.simulator import simulate
 from pcgweb.training.export import side_by_side
 from pcgweb.training.job import Job
-from pcgweb.training.methods.learners import export, fit
+from pcgweb.training.methods.classifiers import export, fit
 from pcgweb.training.methods.networks import MfccLstm
 from pcgweb.training.screening.map_network import MapNetwork, map_to_onnx
 from pcgweb.training.screening.network import Network, to_onnx
@@ -63,13 +63,15 @@ def test_each_screening_network_answers_for_itself_in_the_shared_file():
     alone, network = to_onnx(Network()), MapNetwork().eval()
     card, samples = load_card("screening"), simulate(seed=1, rate_hz=2000).recording.samples
     both = Model.of(card, side_by_side(alone, map_to_onnx(network)))
-    assert listen(samples, both).states == pytest.approx(listen(samples, Model.of(card, alone)).states)
+    assert infer_frames(samples, both).states == pytest.approx(
+        infer_frames(samples, Model.of(card, alone)).states
+    )
     levels, facts = 5 * torch.randn(MAP_SHAPE), torch.randn(FACTS)
-    mapped = read_map(BeatMap(levels.numpy(), facts.numpy()), both)
+    map_outputs = infer_map(BeatMap(levels.numpy(), facts.numpy()), both)
     with torch.no_grad():
         expected = network(levels[None], facts[None]).mean(0)[0].tolist()
-    assert [mapped.murmur, mapped.unsure] == pytest.approx(expected[:2], abs=1e-4)
-    assert mapped.checks == pytest.approx(expected[-len(CHECKS) :], abs=1e-4)
+    assert [map_outputs.murmur, map_outputs.unsure] == pytest.approx(expected[:2], abs=1e-4)
+    assert map_outputs.checks == pytest.approx(expected[-len(CHECKS) :], abs=1e-4)
 
 
 def test_the_full_size_network_has_the_papers_weights():

@@ -9,15 +9,15 @@ import onnxruntime
 import pytest
 import torch
 
-from pcgweb.methods.answer import Answer
-from pcgweb.training.datasets import Clip, find_clips
+from pcgweb.methods.prediction import Prediction
+from pcgweb.training.data.datasets import Clip, find_clips
+from pcgweb.training.evaluation.report import Report
 from pcgweb.training.job import Job
-from pcgweb.training.methods.learners import export, fit
+from pcgweb.training.methods.classifiers import export, fit
 from pcgweb.training.methods.lesion_examples import FIVE_CLASSES, example_table
 from pcgweb.training.methods.networks import ScalogramCnn, WaveletCnnLstm
 from pcgweb.training.methods.second_stage import score_given
 from pcgweb.training.methods.validation import answers, cascaded
-from pcgweb.training.report import Report
 
 
 def test_each_classes_metrics_and_mcc():
@@ -51,7 +51,7 @@ def test_a_second_stage_is_scored_on_the_answers_that_it_gives():
     cases = [("as+mr", "mr"), ("as+ar", "as"), ("as", "ms"), ("normal", "mvp"), ("ms", None), ("ar", "as")]
     clips = [Clip("bmdhs", str(n), Path(), label) for n, (label, _) in enumerate(cases)]
     given = [
-        Answer(
+        Prediction(
             label="abnormal" if named else "normal",
             probabilities={"normal": float(not named), "abnormal": float(bool(named))},
             second_stage={name: float(name == named) for name in FIVE_CLASSES if named},

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from pcgweb.audio.encode import encode
-from pcgweb.audio.simulator import simulate
 from pcgweb.screening.findings import RhythmKind
-from pcgweb.training.datasets import find_clips
-from pcgweb.training.rhythm.laying import Donor, lay
-from pcgweb.training.rhythm.series import Series, read_series, with_extra_beats, with_pauses
-from pcgweb.training.screening.hearts import Heart
+from pcgweb.simulator import simulate
+from pcgweb.training.augmentation.splicing import BeatSource, splice_beats
+from pcgweb.training.augmentation.transforms import AnnotatedSound
+from pcgweb.training.data.beat_series import Series, read_series, with_extra_beats, with_pauses
+from pcgweb.training.data.datasets import find_clips
 
 SINUS = Series("nsrdb", "nsrdb/1", RhythmKind.REGULAR, np.arange(50) * 0.8, np.zeros(50, bool))
 RECORDS = {"afdb": ("04015", "04043", "04746"), "mitdb": ("101", "106", "119"), "nsrdb": ("16265", "16272")}
@@ -27,8 +27,8 @@ def test_a_made_extra_beat_is_early_and_a_made_pause_is_long(seed):
 def test_beats_are_laid_at_the_times_given():
     heart = simulate(seed=1, rate_hz=2000)
     series = with_pauses(np.random.default_rng(0), SINUS)
-    donor = Donor.of("", Heart.of(heart.recording.samples, heart.segments))
-    wave = np.abs(lay(np.random.default_rng(0), donor, series))
+    beat_source = BeatSource.of("", AnnotatedSound.of(heart.recording.samples, heart.segments))
+    wave = np.abs(splice_beats(np.random.default_rng(0), beat_source, series))
     starts = np.round(series.times_s[1:-1] * 2000).astype(int)
     assert min(wave[start - 60 : start + 60].max() for start in starts) > 0.2
     pauses = starts[:-1][np.diff(starts) > 2800]

@@ -1,15 +1,17 @@
 import pytest
 
-from pcgweb.methods.answer import Answer
+from pcgweb.methods.prediction import Prediction
 from pcgweb.runtime import load_card
 from pcgweb.screening.findings import Verdict
-from pcgweb.ui.measured import method_accuracy
-from pcgweb.ui.probabilities import probability_bars
+from pcgweb.ui.components.model_metrics import method_accuracy
+from pcgweb.ui.components.probabilities import probability_bars
 
 
 @pytest.mark.parametrize("verdict", Verdict)
 def test_lesions_are_listed_only_after_a_murmur_and_never_without_a_word_on_their_worth(verdict):
-    stored = Answer(label="abnormal", probabilities={"normal": 0.1, "abnormal": 0.9}, second_stage={"as": 1})
+    stored = Prediction(
+        label="abnormal", probabilities={"normal": 0.1, "abnormal": 0.9}, second_stage={"as": 1}
+    )
     drawn = probability_bars(stored, verdict)
     assert "90%" in drawn
     assert ("aortic stenosis" in drawn) == ("never scored" in drawn) == (verdict is Verdict.MURMUR)

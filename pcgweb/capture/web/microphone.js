@@ -131,7 +131,7 @@ export class Microphone {
         const lateS = Math.min(startMs - dueMs, at - (this.capturedAt ?? at)) / 1000;
         dueMs = startMs + (1000 * channels[0].length) / rateHz;
         if (lateS > LEAST_GAP_S) this.fill(lateS);
-        this.hear(channels, rateHz, at);
+        this.onSamples(channels, rateHz, at);
       }
     };
     worker.postMessage(readable, [readable]);
@@ -153,7 +153,7 @@ export class Microphone {
         const durationMs = (1000 * channels[0].length) / context.sampleRate;
         for (const block of underruns.push({ channels, at, durationMs }).flatMap((each) => gaps.push(each))) {
           if (block.gapS) this.fill(block.gapS);
-          this.hear(block.channels, context.sampleRate, block.at);
+          this.onSamples(block.channels, context.sampleRate, block.at);
         }
       }
     };
@@ -161,7 +161,7 @@ export class Microphone {
   }
 
   // The first two channels are averaged, since a line-in stethoscope may be on either.
-  hear([left, right = left], rateHz, capturedAt) {
+  onSamples([left, right = left], rateHz, capturedAt) {
     if (this.closing.signal.aborted) return;
     this.capturedAt = capturedAt;
     if (this.inputRateHz !== rateHz) Object.assign(this, { inputRateHz: rateHz, decimator: new Decimator(rateHz) });

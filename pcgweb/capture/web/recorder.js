@@ -2,17 +2,17 @@
 
 import { listMicrophones } from "./microphone.js";
 import { Problem } from "./problems.js";
-import { Scope } from "./scope.js";
-import { COUNTDOWN_S, MANUAL_S, MOVING_S, Sitting } from "./sitting.js";
+import { Waveform } from "./waveform.js";
+import { COUNTDOWN_S, MANUAL_S, MOVING_S, RecordingFlow } from "./flow.js";
 
 // How long the microphone stays open while the page is being drawn anew, and how long a recording on its way
 // waits for a restarted server to bring the card back.
 const UNMOUNTED_MS = 1000;
 const UNMOUNTED_RECORDING_MS = 20000;
 
-const scope = new Scope();
+const waveform = new Waveform();
 const choices = { device: "", deviceName: "", handsFree: true, ...recall() };
-let card, page, trigger, sitting, problem, unmounted, drawing;
+let card, page, trigger, flow, problem, unmounted, drawing;
 
 function recall() {
   try {
@@ -44,23 +44,23 @@ function change(target, values) {
 const write = (name, textContent) => change(part(name), { textContent });
 
 function begin(mode) {
-  sitting?.end();
+  flow?.end();
   problem = null;
-  scope.clear();
+  waveform.clear();
   let listed = false;
-  sitting = new Sitting(mode, choices.device, page, {
+  flow = new RecordingFlow(mode, choices.device, page, {
     onSound: (samples, rateHz) => {
       // Devices have names only once the microphone is allowed.
       if (!listed) listDevices();
       listed = true;
-      scope.add(samples, rateHz);
+      waveform.add(samples, rateHz);
       drawing ??= requestAnimationFrame(drawSound);
     },
     onChange: render,
     onFinished: (stream) => trigger("finished", stream),
     onEnd: (cause) => {
-      [sitting, problem] = [null, cause];
-      scope.clear();
+      [flow, problem] = [null, cause];
+      waveform.clear();
       render();
     },
   });
@@ -79,13 +79,13 @@ async function listDevices() {
 
 function drawSound() {
   drawing = null;
-  scope.draw(part("trace"));
-  part("level").value = scope.level;
+  waveform.draw(part("trace"));
+  part("level").value = waveform.level;
 }
 
 // The heading, the line under it, the figure beside them, and how full the bar is.
 function describe() {
-  const { phase, advice, stream, elapsedS, mode } = sitting ?? {};
+  const { phase, advice, stream, elapsedS, mode } = flow ?? {};
   const words = advice?.words ?? "Listening. Hold still.";
   const left = (totalS, doneS) => Math.max(1, Math.ceil(totalS - doneS));
   const doneS = stream?.durationS ?? 0;
@@ -117,10 +117,10 @@ function describe() {
 
 function render() {
   const [title, cue, figure = "", share = 0] = describe();
-  const phase = sitting?.phase ?? "idle";
-  const checking = sitting?.mode === "check";
-  const recording = Boolean(sitting) && !checking;
-  const trouble = problem ?? sitting?.trouble;
+  const phase = flow?.phase ?? "idle";
+  const checking = flow?.mode === "check";
+  const recording = Boolean(flow) && !checking;
+  const trouble = problem ?? flow?.trouble;
   const coached = ["checking", "listening", "recording"].includes(phase);
   // On a phone the live view may be below the fold, and both hands are busy.
   if (phase !== card.dataset.phase && (coached || phase === "countdown")) {
@@ -129,8 +129,8 @@ function render() {
   change(card.dataset, {
     phase,
     position: page.position,
-    cue: (coached && sitting.advice?.cue) || "",
-    path: sitting?.link?.via ?? "",
+    cue: (coached && flow.advice?.cue) || "",
+    path: flow?.transport?.via ?? "",
     problem: trouble?.code ?? "",
   });
   write("title", title);
@@ -149,21 +149,21 @@ function render() {
 function wire() {
   part("go").onclick = () => {
     if (part("go").ariaDisabled === "true") return;
-    if (sitting && sitting.mode !== "check") sitting.stop();
+    if (flow && flow.mode !== "check") flow.stop();
     else begin(choices.handsFree ? "hands_free" : "manual");
   };
-  part("check").onclick = () => (sitting ? sitting.end() : begin("check"));
+  part("check").onclick = () => (flow ? flow.end() : begin("check"));
   part("hands-free").onchange = ({ target }) => choose({ handsFree: target.checked });
   part("device").onchange = ({ target }) => {
     choose({ device: target.value, deviceName: target.selectedOptions[0].text });
-    if (sitting) begin("check");
+    if (flow) begin("check");
   };
   listDevices();
 }
 
 function onUnmounted() {
-  const delayMs = sitting?.stream?.keep && sitting.link.interrupted ? UNMOUNTED_RECORDING_MS : UNMOUNTED_MS;
-  unmounted = setTimeout(() => sitting?.end(), delayMs);
+  const delayMs = flow?.stream?.keep && flow.transport.interrupted ? UNMOUNTED_RECORDING_MS : UNMOUNTED_MS;
+  unmounted = setTimeout(() => flow?.end(), delayMs);
 }
 
 if (!window.isSecureContext) problem = new Problem("insecure");
@@ -175,7 +175,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   const fresh = mounted !== card;
   [card, page, trigger] = [mounted, data, setTriggerValue];
   if (fresh) wire();
-  sitting?.update(page);
+  flow?.update(page);
   render();
   return () => card === mounted && onUnmounted();
 }

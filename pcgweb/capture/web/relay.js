@@ -1,4 +1,4 @@
-// Carries the recorder's messages over Streamlit's websocket. link.js is at the other end of these events.
+// Carries the recorder's messages over Streamlit's websocket. transport.js is at the other end of these events.
 
 export default function ({ data, setTriggerValue }) {
   const send = (request) => setTriggerValue("request", request);

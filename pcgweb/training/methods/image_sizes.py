@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 
 from pcgweb.methods import FIRST_STAGE, scalogram_cnn
-from pcgweb.methods.answer import CannotRunError
+from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Samples
-from pcgweb.training.datasets import Clip
+from pcgweb.training.data.datasets import Clip
 from pcgweb.training.job import Arrays, Job
 from pcgweb.training.methods import validation
-from pcgweb.training.methods.learners import Numbers, fit_network
+from pcgweb.training.methods.classifiers import Numbers, fit_network
 from pcgweb.training.methods.networks import ScalogramCnn
-from pcgweb.training.methods.shipping import FOLDS, two_classes
-from pcgweb.training.methods.studies import Study
+from pcgweb.training.methods.protocols import Experiment
 from pcgweb.training.methods.table import Table
+from pcgweb.training.methods.train import FOLDS, two_classes
 from pcgweb.training.methods.validation import TWO_CLASSES, Fitted
 
 PERCENTAGES = (10, 30, 50, 70, 100)
@@ -24,20 +24,27 @@ PERCENTAGES = (10, 30, 50, 70, 100)
 _STEPS, _BATCH = 150, 8
 
 
-def compare_image_sizes(study: Study) -> None:
+def compare_image_sizes(experiment: Experiment) -> None:
     """On one cycle for each patient and position, with subjects apart."""
     clips, cycles = [], []
-    for clip in {(clip.subject, clip.position): clip for clip in study.table.clips}.values():
+    for clip in {(clip.subject, clip.position): clip for clip in experiment.table.clips}.values():
         with suppress(CannotRunError):
             cycles += scalogram_cnn.normalised_cycles(clip.read(), 1)
             clips.append(clip)
     truth, subjects = [str(two_classes(clip)) for clip in clips], [clip.subject for clip in clips]
     for percentage in PERCENTAGES:
-        name, compute = f"image_size/{percentage}", partial(_held_out, clips, cycles, percentage, study.job)
-        scores = study.job.checkpoint(f"{study.name}-image-size-{percentage}", clips, compute)["rows"]
-        validation.score_answers(study.report, name, truth, validation.answers(scores, TWO_CLASSES), subjects)
+        name, compute = (
+            f"image_size/{percentage}",
+            partial(_held_out, clips, cycles, percentage, experiment.job),
+        )
+        scores = experiment.job.checkpoint(f"{experiment.name}-image-size-{percentage}", clips, compute)[
+            "rows"
+        ]
+        validation.score_answers(
+            experiment.report, name, truth, validation.answers(scores, TWO_CLASSES), subjects
+        )
         abnormal = [label == validation.ABNORMAL for label in truth]
-        study.report.add_auroc(f"{name}/auroc", abnormal, scores[:, 1], subjects)
+        experiment.report.add_auroc(f"{name}/auroc", abnormal, scores[:, 1], subjects)
 
 
 def _held_out(clips: Sequence[Clip], cycles: Sequence[Samples], percentage: int, job: Job) -> Arrays:

@@ -7,33 +7,35 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.metrics import accuracy_score, log_loss
 
+from pcgweb.training.evaluation.report import LearningCurve
 from pcgweb.training.job import Arrays
-from pcgweb.training.methods.learners import Classifier, Numbers, fit
-from pcgweb.training.methods.studies import Study
-from pcgweb.training.report import LearningCurve
+from pcgweb.training.methods.classifiers import Classifier, Numbers, fit
+from pcgweb.training.methods.protocols import Experiment
 
 _POINTS = 20
 _FEWEST_STEPS_APART = 10
 _MOST_ROWS = 400
 
 
-def add_learning_curves(study: Study) -> None:
+def add_learning_curves(experiment: Experiment) -> None:
     """One fit by the paper's split, and one with subjects apart."""
     splits = {
-        "paper": ("The paper's random split", study.random_split()),
-        "subjects_apart": ("Subjects apart", study.subject_folds()),
+        "paper": ("The paper's random split", experiment.random_split()),
+        "subjects_apart": ("Subjects apart", experiment.subject_folds()),
     }
     for name, (title, folds) in splits.items():
-        compute = partial(_arrays, study, folds == 0)
-        arrays = study.job.checkpoint(f"{study.name}-learning-{name}", study.table.clips, compute)
-        study.report.learning_curves[title] = LearningCurve(**arrays)
+        compute = partial(_arrays, experiment, folds == 0)
+        arrays = experiment.job.checkpoint(
+            f"{experiment.name}-learning-{name}", experiment.table.clips, compute
+        )
+        experiment.report.learning_curves[title] = LearningCurve(**arrays)
 
 
-def learning_curve(study: Study, held_out: NDArray[np.bool_]) -> LearningCurve:
+def learning_curve(experiment: Experiment, held_out: NDArray[np.bool_]) -> LearningCurve:
     """Fits on all rows but those held out. What is observed has no say in the fit."""
-    table, y, classes = study.table, study.y, len(study.protocol.classes)
+    table, y, classes = experiment.table, experiment.y, len(experiment.protocol.classes)
     known = ~held_out & (y >= 0)
-    rng = np.random.default_rng(study.job.seed)
+    rng = np.random.default_rng(experiment.job.seed)
     sides: list[Numbers] = [
         rng.permutation(np.flatnonzero(side & (y >= 0) & ~table.copy))[:_MOST_ROWS]
         for side in (known, held_out)
@@ -48,9 +50,17 @@ def learning_curve(study: Study, held_out: NDArray[np.bool_]) -> LearningCurve:
             accuracy.append([accuracy_score(truth, scores.argmax(axis=1)) for truth, scores in pairs])
 
     training = table.only(known)
-    fit(table.name, training.x, y[known], training.balanced_weights(y[known]), classes, study.job, observe)
+    fit(
+        table.name,
+        training.x,
+        y[known],
+        training.balanced_weights(y[known]),
+        classes,
+        experiment.job,
+        observe,
+    )
     return LearningCurve(np.array(steps), np.array(loss), np.array(accuracy))
 
 
-def _arrays(study: Study, held_out: NDArray[np.bool_]) -> Arrays:
-    return asdict(learning_curve(study, held_out))
+def _arrays(experiment: Experiment, held_out: NDArray[np.bool_]) -> Arrays:
+    return asdict(learning_curve(experiment, held_out))

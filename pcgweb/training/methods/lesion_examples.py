@@ -8,15 +8,15 @@ import numpy as np
 from numpy.random import Generator
 
 from pcgweb.methods import pipeline
-from pcgweb.methods.answer import NORMAL, CannotRunError
+from pcgweb.methods.prediction import NORMAL, CannotRunError
 from pcgweb.recording import Recording
 from pcgweb.screening.features import RATE_HZ
-from pcgweb.training.datasets import Clip, read_states
+from pcgweb.training.augmentation import devices, murmurs, transforms
+from pcgweb.training.augmentation.waveforms import Wave
+from pcgweb.training.data.datasets import Clip, read_states
 from pcgweb.training.job import Arrays, Job
 from pcgweb.training.methods.table import Table
 from pcgweb.training.progress import track
-from pcgweb.training.screening import devices, hearts, murmurs
-from pcgweb.training.screening.shaping import Wave
 
 FIVE_CLASSES = (NORMAL, "as", "mr", "ms", "mvp")
 # Each lesion's murmur as the textbooks describe it.
@@ -70,12 +70,12 @@ def _versions(rng: Generator, clip: Clip, job: Job) -> Iterator[tuple[str, Wave]
         for _ in range(job.steps(_COPIES_OF_A_TEACHING_CLIP)):
             yield clip.label, devices.pass_through(rng, wave, _DEVICE)
         return
-    heart = hearts.annotated_part(hearts.Heart.of(wave, read_states(clip)))
+    heart = transforms.annotated_part(transforms.AnnotatedSound.of(wave, read_states(clip)))
     if heart is None or len(heart.wave) < _HEART_S[0] * RATE_HZ:
         return
     # Children's hearts beat faster than those of most patients with these lesions.
-    heart = hearts.sped_up(hearts.crop(rng, heart, _HEART_S[1] * RATE_HZ), rng.uniform(0.7, 1))
+    heart = transforms.sped_up(transforms.crop(rng, heart, _HEART_S[1] * RATE_HZ), rng.uniform(0.7, 1))
     yield NORMAL, devices.pass_through(rng, heart.wave, _DEVICE)
     for lesion, kinds in _MURMURS.items():
-        sick, _ = hearts.with_kind_of_murmur(rng, heart, murmurs.KINDS[str(rng.choice(kinds))])
+        sick, _ = transforms.with_kind_of_murmur(rng, heart, murmurs.KINDS[str(rng.choice(kinds))])
         yield lesion, devices.pass_through(rng, sick.wave, _DEVICE)

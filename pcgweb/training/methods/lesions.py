@@ -10,20 +10,20 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from pcgweb.age import is_adult, parse_age
-from pcgweb.methods.answer import CannotRunError
 from pcgweb.methods.lesions import LESION_NAMES, MODEL_NAME, exam_features, murmur_fits
+from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Position
 from pcgweb.runtime import load_model
 from pcgweb.screening.features import RATE_HZ
 from pcgweb.screening.verdict import screen
 from pcgweb.training.cards import Trained, make_card
-from pcgweb.training.datasets import Clip, credit
-from pcgweb.training.intervals import share
+from pcgweb.training.data.datasets import Clip, credit
+from pcgweb.training.data.splits import require_subjects, subject_folds
+from pcgweb.training.evaluation.report import Report
+from pcgweb.training.evaluation.statistics import share
 from pcgweb.training.job import Job
-from pcgweb.training.methods.learners import Estimator, Numbers, Rows, export
+from pcgweb.training.methods.classifiers import Estimator, Numbers, Rows, export
 from pcgweb.training.progress import track
-from pcgweb.training.report import Report
-from pcgweb.training.splits import require_subjects, subject_folds
 
 _FOLDS = 10
 

@@ -12,18 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pcgweb.methods import CYCLE_PROFILE
-from pcgweb.methods.answer import NORMAL, SCORE_ACCURACY, SCORE_GUESSING, Answer
-from pcgweb.runtime import Figure
-from pcgweb.training.datasets import Clip
-from pcgweb.training.intervals import share
+from pcgweb.methods.prediction import NORMAL, SCORE_ACCURACY, SCORE_GUESSING, Prediction
+from pcgweb.runtime import Metric
+from pcgweb.training.data.datasets import Clip
+from pcgweb.training.evaluation.report import Report
+from pcgweb.training.evaluation.statistics import share
 from pcgweb.training.job import Job
 from pcgweb.training.methods import validation
-from pcgweb.training.methods.learners import Classifier, Rows, fit
+from pcgweb.training.methods.classifiers import Classifier, Rows, fit
 from pcgweb.training.methods.lesion_examples import FIVE_CLASSES as FIVE_CLASSES
 from pcgweb.training.methods.lesion_examples import example_table
 from pcgweb.training.methods.table import Table, make_table
 from pcgweb.training.methods.validation import THRESHOLD, TWO_CLASSES
-from pcgweb.training.report import Report
 
 MEASURED_ON = "adults of BMD-HS, a source that it never saw"
 _TWO_STAGES = ("feature-forest", "wavelet-cnn-lstm")
@@ -89,10 +89,10 @@ def score_sources(report: Report, clips: Sequence[Clip], first: Rows, second: Ro
         given = validation.answers(second[rows], FIVE_CLASSES)
         report.add_confusion("second_stage/circor", [clips[row].label for row in rows.tolist()], given)
         commonest = max(Counter(given).values()) / len(given)
-        report.add("second_stage/circor/commonest_answer", Figure(value=round(commonest, 4)))
+        report.add("second_stage/circor/commonest_answer", Metric(value=round(commonest, 4)))
 
 
-def score_given(report: Report, clips: Sequence[Clip], answers: Sequence[Answer]) -> None:
+def score_given(report: Report, clips: Sequence[Clip], answers: Sequence[Prediction]) -> None:
     """Scores an installed model's second stage, if it has one, from its answer to each clip."""
     if any(tuple(answer.second_stage) == FIVE_CLASSES for answer in answers):
         first = [[answer.probabilities.get(name, np.nan) for name in TWO_CLASSES] for answer in answers]
@@ -111,7 +111,7 @@ def _score_answers(report: Report, name: str, clips: Sequence[Clip], probabiliti
     has = np.array([[each in findings(clip) for each in FIVE_CLASSES] for clip in clips])
     subjects = [clip.subject for clip in clips]
     report.add(f"{name}/accuracy", share(has[np.arange(len(has)), probabilities.argmax(axis=1)], subjects))
-    report.add(f"{name}/guessing", Figure(value=round(has.mean(axis=0).max(), 4)))
+    report.add(f"{name}/guessing", Metric(value=round(has.mean(axis=0).max(), 4)))
     for c, lesion in enumerate(FIVE_CLASSES):
         if lesion != NORMAL:
             report.add_auroc(f"{name}/{lesion}/auroc", has[:, c], probabilities[:, c], subjects)

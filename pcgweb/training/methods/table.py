@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from pcgweb.errors import PcgError
 from pcgweb.methods import pipeline
-from pcgweb.methods.answer import CannotRunError
+from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Recording
-from pcgweb.training.datasets import Clip
+from pcgweb.training.data.datasets import Clip
 from pcgweb.training.job import Arrays, Job
-from pcgweb.training.methods.learners import Numbers, Rows
+from pcgweb.training.methods.classifiers import Numbers, Rows
 from pcgweb.training.progress import track
 
 

@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pcgweb.methods import FIRST_STAGE, choose
-from pcgweb.methods.answer import NORMAL
+from pcgweb.methods import FIRST_STAGE, choose_label
+from pcgweb.methods.prediction import NORMAL
 from pcgweb.recording import Position
-from pcgweb.training.datasets import Clip
-from pcgweb.training.intervals import bootstrap, share
+from pcgweb.training.data.datasets import Clip
+from pcgweb.training.data.splits import subject_folds
+from pcgweb.training.evaluation.report import Report
+from pcgweb.training.evaluation.statistics import bootstrap, share
 from pcgweb.training.job import Job
-from pcgweb.training.methods.learners import Classifier, Numbers, Rows, fit
+from pcgweb.training.methods.classifiers import Classifier, Numbers, Rows, fit
 from pcgweb.training.methods.table import Table
 from pcgweb.training.progress import track
-from pcgweb.training.report import Report
-from pcgweb.training.splits import subject_folds
 
 ABNORMAL = "abnormal"
 TWO_CLASSES = (NORMAL, ABNORMAL)
@@ -84,7 +84,8 @@ def cross_validate(table: Table, y: Numbers, folds: Numbers, fitter: Fitter) -> 
 
 def answers(probabilities: Rows, classes: tuple[str, ...], threshold: float | None = None) -> list[str]:
     return [
-        NO_ANSWER if np.isnan(row[0]) else classes[choose(row, classes, threshold)] for row in probabilities
+        NO_ANSWER if np.isnan(row[0]) else classes[choose_label(row, classes, threshold)]
+        for row in probabilities
     ]
 
 

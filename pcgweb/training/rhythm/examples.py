@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from pcgweb.recording import Recording, State
 from pcgweb.runtime import Model
+from pcgweb.screening.beat_detection import beat_features
 from pcgweb.screening.calibration import Calibration
 from pcgweb.screening.features import HOP, RATE_HZ
 from pcgweb.screening.findings import RhythmKind, Verdict
-from pcgweb.screening.pulse import beat_features
-from pcgweb.screening.verdict import hear, judge
-from pcgweb.training.datasets import Clip, read_states
+from pcgweb.screening.verdict import decide_screening, measure
+from pcgweb.training.augmentation.transforms import AnnotatedSound
+from pcgweb.training.data.datasets import Clip, read_states
+from pcgweb.training.evaluation.segmentation import annotated_rate_bpm
 from pcgweb.training.job import Arrays
 from pcgweb.training.rhythm.network import marks
-from pcgweb.training.rhythm.trials import Trial
-from pcgweb.training.screening.beats import annotated_rate_bpm
-from pcgweb.training.screening.hearts import Heart
+from pcgweb.training.rhythm.synthesis import SyntheticRecording
 
 
 @dataclass(frozen=True)
@@ -41,33 +41,46 @@ class Example:
     s1_s: NDArray[np.float64]
 
 
-def laid_example(trial: Trial, screening: Model) -> Example:
-    features, verdict, is_heart = _heard(Recording(trial.wave, RATE_HZ), screening)
-    group = f"{'disturbed' if trial.disturbed else 'laid'}/{trial.source}"
-    rate_bpm, targets = float(60 / np.diff(trial.s1_s).mean()), marks(trial.s1_s, features.shape[1])
+def synthetic_example(synthetic: SyntheticRecording, screening: Model) -> Example:
+    features, verdict, is_heart = _measured(Recording(synthetic.wave, RATE_HZ), screening)
+    group = f"{'disturbed' if synthetic.disturbed else 'laid'}/{synthetic.source}"
+    rate_bpm, targets = float(60 / np.diff(synthetic.s1_s).mean()), marks(synthetic.s1_s, features.shape[1])
     return Example(
-        group, trial.subject, None, trial.kind, verdict, is_heart, rate_bpm, features, targets, trial.s1_s
+        group,
+        synthetic.subject,
+        None,
+        synthetic.kind,
+        verdict,
+        is_heart,
+        rate_bpm,
+        features,
+        targets,
+        synthetic.s1_s,
     )
 
 
 def recorded_example(clip: Clip, screening: Model) -> Example:
     """Nobody labelled these rhythms. Children and healthy adults are taken to be in sinus rhythm."""
     recording, states = clip.read().resampled(RATE_HZ), read_states(clip)
-    features, verdict, is_heart = _heard(recording, screening)
+    features, verdict, is_heart = _measured(recording, screening)
     s1_s = np.array([(each.start_s + each.end_s) / 2 for each in states if each.state is State.S1])
     targets = np.full(features.shape[1], -1, np.float32)
     if len(s1_s):
-        annotated = Heart.of(recording.samples, states).clock[::HOP] >= 0
+        annotated = AnnotatedSound.of(recording.samples, states).clock[::HOP] >= 0
         targets = np.where(annotated, marks(s1_s, len(targets)), targets)
     kind = RhythmKind.REGULAR if clip.source == "circor" or clip.label == "normal" else None
     names = clip.source.split("-")[0], clip.subject, f"{clip.subject}/{clip.facts.get('Patient ID', '')}"
     return Example(*names, kind, verdict, is_heart, annotated_rate_bpm(states), features, targets, s1_s)
 
 
-def _heard(recording: Recording, screening: Model) -> tuple[NDArray[np.float16], Verdict, bool]:
-    hearing = hear(recording, screening)
-    found = judge(hearing, Calibration.of(screening.card))
-    return beat_features(hearing.heard).astype(np.float16), found.verdict, found.rhythm is not None
+def _measured(recording: Recording, screening: Model) -> tuple[NDArray[np.float16], Verdict, bool]:
+    measurement = measure(recording, screening)
+    found = decide_screening(measurement, Calibration.of(screening.card))
+    return (
+        beat_features(measurement.frame_outputs).astype(np.float16),
+        found.verdict,
+        found.rhythm is not None,
+    )
 
 
 def packed(examples: Sequence[Example]) -> Arrays:

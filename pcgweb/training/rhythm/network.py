@@ -10,10 +10,10 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from pcgweb.screening.arrhythmia import CLASSES, INTERVAL_CHANNELS
+from pcgweb.screening.beat_detection import CHANNELS, MARKED_FRAMES
 from pcgweb.screening.features import FRAME_S
-from pcgweb.screening.pulse import CHANNELS, MARKED_FRAMES
 from pcgweb.training.export import torch_to_onnx
-from pcgweb.training.screening.fitting import descend
+from pcgweb.training.screening.fitting import optimise
 
 _WIDTH, _DILATIONS = 32, (1, 2, 4, 8, 16, 32, 1)
 _FRAMES, _BATCH = 320, 24
@@ -77,7 +77,7 @@ def fit_intervals(
             network(batch.transpose(1, 2)), torch.tensor(classes), label_smoothing=0.01
         )
 
-    descend(network, loss, np.zeros((steps, 64), np.intp), rate=2e-3)
+    optimise(network, loss, np.zeros((steps, 64), np.intp), rate=2e-3)
     return network.eval()
 
 
@@ -87,8 +87,8 @@ class _ForInference(nn.Module):
         self.network, self.activation = network, activation
 
     def forward(self, features: Tensor) -> Tensor:
-        chances: Tensor = self.activation(self.network(features[None])[0])
-        return chances
+        probabilities: Tensor = self.activation(self.network(features[None])[0])
+        return probabilities
 
 
 def beats_to_onnx(network: BeatNetwork) -> bytes:
@@ -124,5 +124,5 @@ def fit_beats(
             network(frames), target.clamp(min=0), (target >= 0).float()
         )
 
-    descend(network, loss, rng.choice(known, (steps, _BATCH)), rate=3e-3)
+    optimise(network, loss, rng.choice(known, (steps, _BATCH)), rate=3e-3)
     return network.eval()

@@ -8,15 +8,15 @@ from itertools import pairwise
 import numpy as np
 
 from pcgweb.runtime import Model
-from pcgweb.screening.arrhythmia import Reading, read_pulse
+from pcgweb.screening.arrhythmia import RhythmEstimate, classify_rhythm
+from pcgweb.screening.beat_detection import BeatIntervals
 from pcgweb.screening.features import FRAME_S
 from pcgweb.screening.findings import Rhythm, RhythmKind, Verdict
-from pcgweb.screening.pulse import Pulse
-from pcgweb.screening.rhythm import overall_kind, with_reading
-from pcgweb.training.intervals import share
-from pcgweb.training.report import Report
+from pcgweb.screening.rhythm import overall_kind, with_estimate
+from pcgweb.training.evaluation.report import Report
+from pcgweb.training.evaluation.statistics import share
 from pcgweb.training.rhythm.examples import Example
-from pcgweb.training.rhythm.trials import LENGTH_S
+from pcgweb.training.rhythm.synthesis import LENGTH_S
 
 _TOLERANCE_BPM = 5
 _FAST_BPM = (140, 200)
@@ -33,25 +33,29 @@ _BARE = Rhythm(systole_s=0, diastole_s=0, irregular=False)
 @dataclass(frozen=True)
 class _Result:
     example: Example
-    pulse: Pulse
+    detected: BeatIntervals
     model: Model
 
-    def reading(self, start_s: float = 0, end_s: float = np.inf) -> Reading:
+    def estimate(self, start_s: float = 0, end_s: float = np.inf) -> RhythmEstimate:
         return (
-            read_pulse(self.pulse.within(start_s, end_s), self.model) if self.example.is_heart else Reading()
+            classify_rhythm(self.detected.within(start_s, end_s), self.model)
+            if self.example.is_heart
+            else RhythmEstimate()
         )
 
     def rhythm(self, start_s: float = 0, end_s: float = np.inf) -> Rhythm:
-        return with_reading(_BARE, self.pulse.within(start_s, end_s), self.reading(start_s, end_s))
+        return with_estimate(_BARE, self.detected.within(start_s, end_s), self.estimate(start_s, end_s))
 
 
-def score_rhythm(examples: Sequence[Example], pulses: Sequence[Pulse], models: Sequence[Model]) -> Report:
+def score_rhythm(
+    examples: Sequence[Example], detections: Sequence[BeatIntervals], models: Sequence[Model]
+) -> Report:
     report, groups = Report(), defaultdict(list)
-    for example, pulse, model in zip(examples, pulses, models, strict=True):
-        groups[_group_of(example)].append(_Result(example, pulse, model))
+    for example, detected, model in zip(examples, detections, models, strict=True):
+        groups[_group_of(example)].append(_Result(example, detected, model))
     for name, results in sorted(groups.items()):
         subjects = [each.example.subject for each in results]
-        _score_kinds(report, name, [each.reading().kind for each in results], subjects)
+        _score_kinds(report, name, [each.estimate().kind for each in results], subjects)
         _score_rates(report, name, results)
         for verdict in Verdict:
             given = [each.example.verdict is verdict for each in results]
@@ -94,13 +98,13 @@ def _score_rates(report: Report, name: str, results: Sequence[_Result]) -> None:
     results = [each for each in results if each.example.rate_bpm]
     subjects = np.array([each.example.subject for each in results])
     truth = np.array([each.example.rate_bpm for each in results], float)
-    found = np.array([each.reading().heart_rate_bpm for each in results], float)
+    found = np.array([each.estimate().heart_rate_bpm for each in results], float)
     right, given = np.abs(found - truth) <= _TOLERANCE_BPM, ~np.isnan(found)
     report.add(f"{name}/rate_within_5_bpm", share(right, subjects.tolist()))
     report.add(f"{name}/rate_given", share(given, subjects.tolist()))
     report.add(f"{name}/given_rate_within_5_bpm", share(right[given], subjects[given].tolist()))
     if results and results[0].example.patient:
         ends = (np.flatnonzero(each.example.targets >= 0)[[0, -1]] * FRAME_S for each in results)
-        found = np.array([r.reading(*e).heart_rate_bpm for r, e in zip(results, ends, strict=True)], float)
+        found = np.array([r.estimate(*e).heart_rate_bpm for r, e in zip(results, ends, strict=True)], float)
         right = np.abs(found - truth) <= _TOLERANCE_BPM
         report.add(f"{name}/annotated_part_within_5_bpm", share(right, subjects.tolist()))

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from pcgweb.recording import State
 from pcgweb.screening.features import BANDS, CHANNELS, HOP, RATE_HZ, WIDE_RANGE, extract
 from pcgweb.screening.findings import Timing
-from pcgweb.screening.listening import CHECKS
-from pcgweb.training.datasets import Clip
+from pcgweb.screening.inference import CHECKS
+from pcgweb.training.augmentation.augmenter import AugmentedClip, Augmenter, Labels
+from pcgweb.training.augmentation.murmurs import strength_at
+from pcgweb.training.augmentation.transforms import MURMUR_SPANS, AnnotatedSound
+from pcgweb.training.data.datasets import Clip
 from pcgweb.training.progress import track
-from pcgweb.training.screening.hearts import MURMUR_SPANS, Heart
-from pcgweb.training.screening.murmurs import strength_at
-from pcgweb.training.screening.scenes import Labels, Scene, Scenes
 
 FRAMES = 320
 _SAMPLES = FRAMES * HOP
@@ -44,11 +44,13 @@ EXAMPLE = np.dtype(
 Examples = NDArray[Any]
 
 
-def make_examples(clips: Sequence[Clip], sounds: Sequence[Heart], count: int, *, seed: int) -> Examples:
-    scenes = Scenes(clips, sounds, np.random.default_rng(seed), _length)
+def make_examples(
+    clips: Sequence[Clip], sounds: Sequence[AnnotatedSound], count: int, *, seed: int
+) -> Examples:
+    augmenter = Augmenter(clips, sounds, np.random.default_rng(seed), _length)
     examples = np.zeros(count, EXAMPLE)
     for index in track(range(count), "Simulating devices"):
-        _write(examples[index], scenes.draw())
+        _write(examples[index], augmenter.draw())
     return examples
 
 
@@ -56,8 +58,8 @@ def _length(rng: Generator) -> int:
     return _SAMPLES if rng.random() < 0.82 else int(rng.integers(round(1.6 * RATE_HZ), _SAMPLES))
 
 
-def _write(example: Any, scene: Scene) -> None:
-    heart, labels, ruined = scene.heart, scene.labels, scene.ruined
+def _write(example: Any, augmented: AugmentedClip) -> None:
+    heart, labels, ruined = augmented.heart, augmented.labels, augmented.ruined
     features = extract(np.asarray(heart.wave[:_SAMPLES], np.float32), dynamic_range=WIDE_RANGE)
     count, lost = features.frames.shape[1], ruined[:_SAMPLES:HOP]
     clock = np.where(lost, -1, heart.clock[:_SAMPLES:HOP])
@@ -66,7 +68,7 @@ def _write(example: Any, scene: Scene) -> None:
     example["clock"][:count] = clock
     example["clean"][:count] = np.where(lost, 0, np.where((clock >= 0) | labels.clean, 1, -1))
     example["murmur_frames"][:count] = _murmur_frames(labels, clock)
-    write_labels(example, scene)
+    write_labels(example, augmented)
 
 
 def _murmur_frames(labels: Labels, clock: NDArray[np.floating]) -> NDArray[np.int_]:
@@ -74,8 +76,8 @@ def _murmur_frames(labels: Labels, clock: NDArray[np.floating]) -> NDArray[np.in
         return np.zeros(len(clock), int)
     # An erased murmur is not a normal heart, and neither can it be heard.
     heard = 1 if labels.losses and labels.losses.worst < 0.6 else -1
-    if labels.outline:
-        strength, in_pause = strength_at(labels.outline, clock), (clock >= 0) & (np.floor(clock) % 2 == 1)
+    if labels.envelope:
+        strength, in_pause = strength_at(labels.envelope, clock), (clock >= 0) & (np.floor(clock) % 2 == 1)
         return np.where(in_pause & (strength > 0.45), heard, np.where(in_pause & (strength == 0), 0, -1))
     if not labels.timing:
         return np.full(len(clock), -1)
@@ -85,8 +87,8 @@ def _murmur_frames(labels: Labels, clock: NDArray[np.floating]) -> NDArray[np.in
     return np.where((clock >= start) & (clock < end), heard, np.where(silent, 0, -1))
 
 
-def write_labels(example: Any, scene: Scene) -> None:
-    labels = scene.labels
+def write_labels(example: Any, augmented: AugmentedClip) -> None:
+    labels = augmented.labels
     for name in ("murmur", "unsure", "loud"):
         example[name] = -1 if getattr(labels, name) is None else getattr(labels, name)
     example["timing"] = -1 if labels.timing is None else list(Timing).index(labels.timing)
@@ -96,4 +98,4 @@ def write_labels(example: Any, scene: Scene) -> None:
     else:
         example["checks"] = 1, -1, -1, -1
     example["doubt"] = labels.doubt
-    example["heart"], example["other"] = scene.heart_clip, scene.other_clip
+    example["heart"], example["other"] = augmented.heart_clip, augmented.other_clip

@@ -13,7 +13,7 @@ from pcgweb.training.progress import track
 from pcgweb.training.screening.examples import Examples
 from pcgweb.training.screening.map_network import MapNetwork
 from pcgweb.training.screening.muon import Muon
-from pcgweb.training.screening.network import JUDGEMENTS, PHASES_PER_STATE, Network
+from pcgweb.training.screening.network import HEAD_SIZES, PHASES_PER_STATE, Network
 
 _PHASE_EDGES = np.cumsum([0, *PHASES_PER_STATE])
 
@@ -30,7 +30,7 @@ def fit(
         _mask(rng, batch["frames"][:, :, :BANDS].transpose(0, 2, 1), widest=5)
         return _frame_loss(network, batch)
 
-    descend(network, loss, _batches(rng, rows, steps, 32), rate=3e-3)
+    optimise(network, loss, _batches(rng, rows, steps, 32), rate=3e-3)
     return network.eval()
 
 
@@ -42,10 +42,10 @@ def fit_map(examples: Examples, rows: NDArray[np.intp], *, steps: int, seed: int
     def loss(chosen: NDArray[np.intp]) -> Tensor:
         batch = examples[chosen]
         _mask(rng, batch["levels"].transpose(0, 2, 1, 3), widest=2)
-        judged = network(_field(batch, "levels"), _field(batch, "facts"))
-        return torch.stack([_whole_loss(whole, batch) for whole in judged]).mean()
+        outputs = network(_field(batch, "levels"), _field(batch, "facts"))
+        return torch.stack([_whole_loss(whole, batch) for whole in outputs]).mean()
 
-    descend(network, loss, _batches(rng, rows, steps, 64), rate=4e-3)
+    optimise(network, loss, _batches(rng, rows, steps, 64), rate=4e-3)
     return network.eval()
 
 
@@ -54,11 +54,11 @@ def _batches(rng: np.random.Generator, rows: NDArray[np.intp], steps: int, size:
     return order[: steps * size].reshape(steps, size)
 
 
-def descend(
+def optimise(
     network: nn.Module, loss: Callable[[NDArray[np.intp]], Tensor], batches: NDArray[np.intp], *, rate: float
 ) -> None:
     # Muon takes the weights of the hidden layers, and AdamW the few others.
-    hidden = [each for each in network.parameters() if each.dim() in (2, 4) and len(each) > sum(JUDGEMENTS)]
+    hidden = [each for each in network.parameters() if each.dim() in (2, 4) and len(each) > sum(HEAD_SIZES)]
     others = [each for each in network.parameters() if not any(each is one for one in hidden)]
     optimisers = [
         Muon(hidden, lr=6 * rate, weight_decay=0.1),
@@ -102,7 +102,7 @@ def _frame_loss(network: Network, batch: Examples) -> Tensor:
 
 
 def _whole_loss(whole: Tensor, batch: Examples) -> Tensor:
-    whole, checks = torch.split(whole, list(JUDGEMENTS), dim=1)
+    whole, checks = torch.split(whole, list(HEAD_SIZES), dim=1)
     # A murmur that may not be audible here is not forced on the network: its loss levels off.
     doubt, murmur = _field(batch, "doubt"), _field(batch, "murmur")
     heard = -torch.log(doubt + (1 - doubt) * whole[:, 0].sigmoid() + 1e-6)
@@ -122,9 +122,9 @@ def _cycle_loss(phase: Tensor, clock: Tensor) -> Tensor:
     """Cross-entropy of the state, and more lightly of the phase within it."""
     target = torch.from_numpy(np.interp(clock.numpy(), range(5), _PHASE_EDGES - [0, 0, 0, 0, 1e-3])).long()
     state_of = torch.arange(4).repeat_interleave(torch.tensor(PHASES_PER_STATE))
-    chances = phase.transpose(1, 2).softmax(1)
-    of_phase = chances.gather(1, target.unsqueeze(1)).squeeze(1)
-    of_state = (chances * (state_of[:, None] == state_of[target].unsqueeze(1))).sum(1)
+    probabilities = phase.transpose(1, 2).softmax(1)
+    of_phase = probabilities.gather(1, target.unsqueeze(1)).squeeze(1)
+    of_state = (probabilities * (state_of[:, None] == state_of[target].unsqueeze(1))).sum(1)
     return -((torch.log(of_state + 1e-4) + 0.3 * torch.log(of_phase + 1e-4)) * (clock >= 0)).mean() * 1.5
 
 

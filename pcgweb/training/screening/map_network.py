@@ -6,10 +6,10 @@ from torch.nn import functional
 
 from pcgweb.screening.beatmap import FACTS, MAP_SHAPE
 from pcgweb.training.export import torch_to_onnx
-from pcgweb.training.screening.network import JUDGEMENTS
+from pcgweb.training.screening.network import HEAD_SIZES
 
 _CHANNELS, _BANDS, _STEPS = MAP_SHAPE
-_OUTPUTS = sum(JUDGEMENTS)
+_OUTPUTS = sum(HEAD_SIZES)
 # The map is turned by this many steps, so that S1 is not cut in two.
 _BEFORE_S1 = 4
 
@@ -65,11 +65,11 @@ class _ByPlace(nn.Module):
 class MapNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.judges = nn.ModuleList([_ByShape(), _ByPlace()])
+        self.branches = nn.ModuleList([_ByShape(), _ByPlace()])
 
     def forward(self, levels: Tensor, facts: Tensor) -> Tensor:
         """By judge and example, the logits of JUDGEMENTS."""
-        return torch.stack([judge(levels, facts) for judge in self.judges])
+        return torch.stack([branch(levels, facts) for branch in self.branches])
 
 
 class _ForInference(nn.Module):
@@ -78,7 +78,7 @@ class _ForInference(nn.Module):
         self.network = network
 
     def forward(self, levels: Tensor, facts: Tensor) -> tuple[Tensor, ...]:
-        return tuple(self.network(levels[None], facts[None]).mean((0, 1)).split(JUDGEMENTS))
+        return tuple(self.network(levels[None], facts[None]).mean((0, 1)).split(HEAD_SIZES))
 
 
 def map_to_onnx(network: MapNetwork) -> bytes:

@@ -6,7 +6,7 @@ from torch.nn import functional
 
 from pcgweb.screening.features import BANDS, CHANNELS
 from pcgweb.screening.findings import Timing
-from pcgweb.screening.listening import CHECKS
+from pcgweb.screening.inference import CHECKS
 from pcgweb.training.export import torch_to_onnx
 
 # S1, systole, S2 and diastole are each cut into this many phases.
@@ -14,7 +14,7 @@ PHASES_PER_STATE = (2, 4, 2, 4)
 PHASES = sum(PHASES_PER_STATE)
 _STRIDE = 4
 # The logits for a whole recording: murmur, unsure, loud and each timing; then the checks.
-JUDGEMENTS = (3 + len(Timing), len(CHECKS))
+HEAD_SIZES = (3 + len(Timing), len(CHECKS))
 
 
 def _conv(inputs: int, outputs: int, width: int = 3, dilation: int = 1, stride: int = 1) -> nn.Module:
@@ -56,7 +56,7 @@ class Network(nn.Module):
             nn.Linear(PHASES * (pooled + BANDS) + BANDS + 2, 128),
             nn.ReLU(),
             nn.Dropout(0.2),
-            nn.Linear(128, sum(JUDGEMENTS)),
+            nn.Linear(128, sum(HEAD_SIZES)),
         )
 
     def forward(self, frames: Tensor, background: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
@@ -81,7 +81,7 @@ class Network(nn.Module):
 
 
 class _ForInference(nn.Module):
-    """One recording at a time, with the outputs that `pcgweb.screening.listening` reads."""
+    """One recording at a time, with the outputs that `pcgweb.screening.inference` reads."""
 
     def __init__(self, network: Network) -> None:
         super().__init__()
@@ -90,7 +90,7 @@ class _ForInference(nn.Module):
     def forward(self, frames: Tensor, background: Tensor) -> tuple[Tensor, ...]:
         phase, clean, murmur, whole = (out[0] for out in self.network(frames[None], background[None]))
         states = torch.stack([part.sum(1) for part in phase.softmax(1).split(PHASES_PER_STATE, 1)])
-        return states, clean.sigmoid(), murmur, *whole.split(JUDGEMENTS)
+        return states, clean.sigmoid(), murmur, *whole.split(HEAD_SIZES)
 
 
 def to_onnx(network: Network) -> bytes:

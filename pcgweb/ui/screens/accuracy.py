@@ -4,14 +4,21 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from pcgweb.export.wording import LIMITS
+from pcgweb.presentation.wording import LIMITS
 from pcgweb.runtime import Card, load_card
 from pcgweb.screening.arrhythmia import MODEL_NAME as RHYTHM_MODEL
 from pcgweb.settings import load_settings
-from pcgweb.ui.frame import heading
-from pcgweb.ui.markup import Html, bullets, card, facts, muted, show, table, tag
-from pcgweb.ui.measured import Outcomes, figure_words, measured_on, method_accuracy, method_cards, percent
-from pcgweb.ui.visit import Visit, go
+from pcgweb.ui.components.layout import heading
+from pcgweb.ui.components.markup import Html, bullets, card, facts, muted, show, table, tag
+from pcgweb.ui.components.model_metrics import (
+    Outcomes,
+    measured_on,
+    method_accuracy,
+    method_cards,
+    metric_words,
+    percent,
+)
+from pcgweb.ui.state.page_state import PageState, go
 
 _RATES = {"sensitivity": "Murmurs heard (sensitivity)", "specificity": "Normal hearts cleared (specificity)"}
 _PREVALENCES = {"At home: 2% have a murmur": 0.02, "In a clinic: 20% have a murmur": 0.2}
@@ -73,7 +80,7 @@ _RHYTHM = {
 }
 
 
-def draw(visit: Visit) -> None:
+def draw(page: PageState) -> None:
     heading("Accuracy")
     model, rhythm = (load_card(name, load_settings().models) for name in ("screening", RHYTHM_MODEL))
     sections = {
@@ -106,14 +113,14 @@ def draw(visit: Visit) -> None:
         if parts:
             with card(f"accuracy_{name}"):
                 show(*parts)
-    st.button("Back", key="back", icon=":material/arrow_back:", on_click=go, args=(visit.came_from,))
+    st.button("Back", key="back", icon=":material/arrow_back:", on_click=go, args=(page.came_from,))
 
 
 def _overall(model: Card) -> list[Html]:
     return [
         tag("h2", "On patients that the model never saw"),
         facts(
-            ((name, figure_words(model.figures.get(f"circor/all/{k}"))) for k, name in _RATES.items()),
+            ((name, metric_words(model.figures.get(f"circor/all/{k}"))) for k, name in _RATES.items()),
             "facts big",
         ),
         muted(
@@ -140,7 +147,7 @@ def _meaning(model: Card) -> list[Html]:
 
 def _by_grade(model: Card) -> list[Html]:
     found = {name: model.figures.get(f"grade/{grade}/sensitivity") for grade, name in _GRADES.items()}
-    rows = [(name, figure_words(figure)) for name, figure in found.items() if figure]
+    rows = [(name, metric_words(figure)) for name, figure in found.items() if figure]
     return _section("By loudness of the murmur", ("Grade", _RATES["sensitivity"]), rows)
 
 
@@ -177,7 +184,7 @@ def _distorted(model: Card, title: str, columns: dict[str, str], note: str) -> l
 
 
 def _rhythm(model: Card) -> list[Html]:
-    rows = [(name, figure_words(model.figures[k])) for k, name in _RHYTHM.items() if k in model.figures]
+    rows = [(name, metric_words(model.figures[k])) for k, name in _RHYTHM.items() if k in model.figures]
     note = (
         "No public set has heart sounds with a labelled rhythm. The first four rows are from real beats laid "
         "at the times of 40 seconds of ECG. It has not been tried on patients with an ECG beside it."
@@ -186,7 +193,7 @@ def _rhythm(model: Card) -> list[Html]:
 
 
 def _others(model: Card) -> list[Html]:
-    rows = [(name, figure_words(model.figures[k], form)) for k, name, form in _OTHERS if k in model.figures]
+    rows = [(name, metric_words(model.figures[k], form)) for k, name, form in _OTHERS if k in model.figures]
     return _section("Other measures", ("Measure", "Result"), rows)
 
 
@@ -211,7 +218,7 @@ def _groups(model: Card, kind: str) -> list[str]:
 
 
 def _rates(model: Card, prefix: str) -> list[Html]:
-    return [figure_words(model.figures.get(f"{prefix}/{rate}")) for rate in _RATES]
+    return [metric_words(model.figures.get(f"{prefix}/{rate}")) for rate in _RATES]
 
 
 def _section(

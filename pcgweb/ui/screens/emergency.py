@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from pcgweb.ui.frame import heading
-from pcgweb.ui.markup import bullets, card, show, tag
-from pcgweb.ui.visit import Screen, Visit, go
+from pcgweb.ui.components.layout import heading
+from pcgweb.ui.components.markup import bullets, card, show, tag
+from pcgweb.ui.state.page_state import PageState, Screen, go
 
 
-def draw(_: Visit) -> None:
+def draw(_: PageState) -> None:
     with card("emergency"):
         heading("Call emergency services now")
         show(

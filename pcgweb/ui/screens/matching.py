@@ -5,27 +5,27 @@ from collections import Counter
 import streamlit as st
 
 from pcgweb.exam.exam import Take
-from pcgweb.export.wording import listed, position_name
+from pcgweb.presentation.wording import listed, position_name
 from pcgweb.recording import Position
-from pcgweb.ui.frame import heading
-from pcgweb.ui.markup import card, muted, notice, show
-from pcgweb.ui.memo import key_of
-from pcgweb.ui.naming import names_another_site
-from pcgweb.ui.result import chip, source
-from pcgweb.ui.visit import Screen, Visit, action, current, go
+from pcgweb.ui.components.layout import heading
+from pcgweb.ui.components.markup import card, muted, notice, show
+from pcgweb.ui.components.result import chip, source
+from pcgweb.ui.state.cache import key_of
+from pcgweb.ui.state.file_names import names_another_site
+from pcgweb.ui.state.page_state import PageState, Screen, action, current_page, go
 
 _POSITIONS = {position_name(position): position for position in Position}
 _NO_POSITION = "Another spot, or not known"
 _LEFT_OUT = "Leave out"
 
 
-def draw(visit: Visit) -> None:
+def draw(page: PageState) -> None:
     heading("Match recordings to positions")
     show(
         muted("Choose where on the chest each was made. One that you leave out is kept, but does not count.")
     )
     with card("matching"):
-        for number, (take, proposed) in enumerate(_proposals(visit), 1):
+        for number, (take, proposed) in enumerate(_proposals(page), 1):
             about, choice = st.columns([3, 2], vertical_alignment="bottom")
             with about:
                 show(source(take), chip(take.analysis.verdict))
@@ -35,10 +35,10 @@ def draw(visit: Visit) -> None:
                 f"Position of recording {number}",
                 options,
                 index=options.index(proposed),
-                key=_key(visit, take),
+                key=_key(page, take),
                 filter_mode=None,
             )
-    if twice := _taken_twice(visit):
+    if twice := _taken_twice(page):
         show(notice(f"Each position takes one recording, but {listed(twice)} has more.", "error"))
     with st.container(horizontal=True):
         st.button("Use these positions", key="match", type="primary", disabled=bool(twice), on_click=_apply)
@@ -49,45 +49,45 @@ def _as_well(position: Position) -> str:
     return f"{position_name(position)}, as a further recording"
 
 
-def _key(visit: Visit, take: Take) -> str:
-    return f"match_{key_of(take)}_{visit.moves}"
+def _key(page: PageState, take: Take) -> str:
+    return f"match_{key_of(take)}_{page.moves}"
 
 
-def _proposals(visit: Visit) -> list[tuple[Take, str]]:
+def _proposals(page: PageState) -> list[tuple[Take, str]]:
     """What each take is now. Just after an upload, those with no position get the free ones in turn."""
-    draft = visit.own
-    proposals = [(draft.takes[p], name) for name, p in _POSITIONS.items() if p in draft.takes]
-    free = (name for name, p in _POSITIONS.items() if visit.guessing and p not in draft.takes)
-    for take in draft.further:
+    exam_state = page.own
+    proposals = [(exam_state.takes[p], name) for name, p in _POSITIONS.items() if p in exam_state.takes]
+    free = (name for name, p in _POSITIONS.items() if page.guessing and p not in exam_state.takes)
+    for take in exam_state.further:
         if position := take.analysis.position:
             proposals.append((take, _as_well(position)))
         else:
             elsewhere = names_another_site(take.file or "")
             proposals.append((take, _NO_POSITION if elsewhere else next(free, _NO_POSITION)))
-    return proposals + [(take, _LEFT_OUT) for take in draft.spare]
+    return proposals + [(take, _LEFT_OUT) for take in exam_state.spare]
 
 
-def _choices(visit: Visit) -> list[tuple[Take, str]]:
+def _choices(page: PageState) -> list[tuple[Take, str]]:
     """A recording that arrived after the screen was drawn keeps what is proposed for it."""
-    return [(take, st.session_state.get(_key(visit, take), proposed)) for take, proposed in _proposals(visit)]
+    return [(take, st.session_state.get(_key(page, take), proposed)) for take, proposed in _proposals(page)]
 
 
-def _taken_twice(visit: Visit) -> list[str]:
-    counts = Counter(choice for _, choice in _choices(visit))
+def _taken_twice(page: PageState) -> list[str]:
+    counts = Counter(choice for _, choice in _choices(page))
     return [position.value for name, position in _POSITIONS.items() if counts[name] > 1]
 
 
 @action
 def _apply() -> None:
-    visit = current()
-    if _taken_twice(visit):
+    page = current_page()
+    if _taken_twice(page):
         return
-    choices = _choices(visit)
+    choices = _choices(page)
     first = [(take, _POSITIONS[choice]) for take, choice in choices if choice in _POSITIONS]
     further = [
         (take, None if choice == _NO_POSITION else take.analysis.position)
         for take, choice in choices
         if choice not in (*_POSITIONS, _LEFT_OUT)
     ]
-    visit.own.assign([*first, *further])
-    visit.go(Screen.SUMMARY)
+    page.own.assign([*first, *further])
+    page.go(Screen.SUMMARY)

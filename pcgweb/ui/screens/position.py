@@ -5,29 +5,29 @@ import streamlit as st
 from pcgweb.capture import recorder
 from pcgweb.exam.exam import Take
 from pcgweb.exam.next_step import NextStep, Reason
-from pcgweb.export.advice import age_caution, describe_reasons
-from pcgweb.export.chest import chest_svg
-from pcgweb.export.wording import HOW_TO_FIND, position_name
+from pcgweb.presentation.advice import age_caution, describe_reasons
+from pcgweb.presentation.chest import chest_svg
+from pcgweb.presentation.wording import HOW_TO_FIND, position_name
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
-from pcgweb.ui import clinician, compare, figures, result, unread
-from pcgweb.ui.frame import heading
-from pcgweb.ui.intake import on_recorded, recordings_picker
-from pcgweb.ui.intervals import beat_intervals
-from pcgweb.ui.markup import card, muted, notice, picture, show, tag
-from pcgweb.ui.visit import Screen, Step, Visit, action, current, go
+from pcgweb.ui.components import clinician, compare, figures, result, unread
+from pcgweb.ui.components.intervals import beat_intervals
+from pcgweb.ui.components.layout import heading
+from pcgweb.ui.components.markup import card, muted, notice, picture, show, tag
+from pcgweb.ui.state.ingest import on_recorded, recordings_picker
+from pcgweb.ui.state.page_state import PageState, Screen, Step, action, current_page, go
 
 _ORDER: tuple[Step, ...] = (Screen.WELCOME, *Position, Screen.SUMMARY)
 
 
-def draw(visit: Visit) -> None:
-    position = Position(visit.step)
-    take = visit.shown.takes.get(position)
+def draw(page: PageState) -> None:
+    position = Position(page.step)
+    take = page.shown.takes.get(position)
     heading(f"{position_name(position)} position", f"Step {_ORDER.index(position)} of {len(Position)}")
-    unread.at_position(visit, position)
-    if take and not visit.retaking:
-        _result(visit, position, take)
-    elif visit.example:
+    unread.at_position(page, position)
+    if take and not page.retaking:
+        _result(page, position, take)
+    elif page.example:
         show(muted("This example has no recording here."))
         _ways_on(position, "Next")
     else:
@@ -57,55 +57,58 @@ def _recording(position: Position, take: Take | None) -> None:
         st.plotly_chart(figures.figure([]), theme=None, config=figures.CONFIG, key="preload_figure")
 
 
-def _result(visit: Visit, position: Position, take: Take) -> None:
-    draft, advice = visit.shown, visit.shown.advice()
+def _result(page: PageState, position: Position, take: Take) -> None:
+    exam_state, advice = page.shown, page.shown.advice()
     with card("findings"):
         # "Could not tell" gives its own advice, and an exam that is under way has cleared nobody yet.
         if advice.next_step is not NextStep.NONE and advice.next_step_reasons != (Reason.INCONCLUSIVE,):
-            unfinished = len(draft.takes) < len(Position)
+            unfinished = len(exam_state.takes) < len(Position)
             show(result.step_banner(advice, *["The other positions are still worth recording."] * unfinished))
         result.findings(
-            take, age_years=draft.person.age_years, said=describe_reasons(advice), ticks=draft.is_clear()
+            take,
+            age_years=exam_state.person.age_years,
+            said=describe_reasons(advice),
+            ticks=exam_state.is_clear(),
         )
-        if remarks := [*filter(None, [age_caution(advice)]), *_remarks(visit, position)]:
+        if remarks := [*filter(None, [age_caution(advice)]), *_remarks(page, position)]:
             show(*(notice(remark, "warning") for remark in remarks))
         with st.container(horizontal=True, vertical_alignment="center", key="after_findings"):
             show(result.source(take))
-            _choices(visit, position, take)
+            _choices(page, position, take)
     result.sound(take)
-    if visit.earlier:
-        compare.one_position(visit.earlier, position)
+    if page.earlier:
+        compare.one_position(page.earlier, position)
     beat_intervals([take.analysis])
     with card("beat"):
         show(tag("h2", "The average beat"))
-        compare.beats(visit.earlier, take)
+        compare.beats(page.earlier, take)
         result.segment_downloads(take)
     with card("clinician"):
         if clinician.wanted():
             clinician.one_recording(take)
 
 
-def _remarks(visit: Visit, position: Position) -> list[str]:
+def _remarks(page: PageState, position: Position) -> list[str]:
     """What the rest of the exam says about this position."""
-    draft = visit.shown
+    exam_state = page.shown
     remarks = [
         f"A further recording of this position counts too: {other.analysis.verdict.words.lower()}. "
         "It is in the summary."
-        for other in draft.further
+        for other in exam_state.further
         if other.analysis.position is position
     ]
-    exam = draft.exam()
+    exam = exam_state.exam()
     return [*remarks, *exam.warnings] if position in exam.summary.repeated else remarks
 
 
-def _choices(visit: Visit, position: Position, take: Take) -> None:
-    doubtful = take.analysis.verdict is Verdict.INCONCLUSIVE and not visit.example
+def _choices(page: PageState, position: Position, take: Take) -> None:
+    doubtful = take.analysis.verdict is Verdict.INCONCLUSIVE and not page.example
     before, after = _neighbours(position)
-    if visit.shown.previous(position):
+    if page.shown.previous(position):
         st.button("Use the previous recording", key="undo", type="tertiary", on_click=_undo, args=(position,))
     with st.container(horizontal=True, wrap=False, width="content", key="ways_on"):
         st.button("Back", key="back", on_click=go, args=(before,))
-        if not visit.example:
+        if not page.example:
             st.button(
                 "Retake",
                 key="retake",
@@ -130,7 +133,7 @@ def _neighbours(position: Position) -> tuple[Step, Step]:
 
 @action
 def _undo(position: Position) -> None:
-    visit = current()
-    if previous := visit.own.previous(position):
-        visit.own.put(position, previous)
-    visit.go(position)
+    page = current_page()
+    if previous := page.own.previous(position):
+        page.own.put(position, previous)
+    page.go(position)

@@ -6,22 +6,22 @@ import streamlit as st
 
 from pcgweb.errors import PcgError
 from pcgweb.recording import MAX_RATE_HZ, MIN_RATE_HZ, check_rate
-from pcgweb.ui.frame import heading
-from pcgweb.ui.intake import read_again
-from pcgweb.ui.markup import bullets, card, muted, show, tag
-from pcgweb.ui.reading import Question
-from pcgweb.ui.visit import Screen, Visit, action, current, go
+from pcgweb.ui.components.layout import heading
+from pcgweb.ui.components.markup import bullets, card, muted, show, tag
+from pcgweb.ui.state.ingest import read_again
+from pcgweb.ui.state.page_state import PageState, Screen, action, current_page, go
+from pcgweb.ui.state.uploads import Question
 
 
-def draw(visit: Visit) -> None:
-    asked = _alike(visit.own.questions)
+def draw(page: PageState) -> None:
+    asked = _alike(page.own.questions)
     if not asked:
         heading("No file is waiting")
         st.button("Go to the summary", key="cancel", on_click=go, args=(Screen.SUMMARY,))
         return
     candidates, one = asked[0].candidates, len(asked) == 1
     heading("Which signal is the heart sound?" if candidates else "What is the sample rate?")
-    key = f"answer_{visit.moves}"
+    key = f"answer_{page.moves}"
     with card("asked"), st.form("asked", border=False):
         names = bullets(tag("bdi", question.upload.name) for question in asked)
         if candidates:
@@ -58,18 +58,18 @@ def _alike(questions: Sequence[Question]) -> list[Question]:
 
 @action
 def _answer(key: str) -> None:
-    visit, answer = current(), st.session_state.get(key)
-    if not (asked := _alike(visit.own.questions)):
+    page, answer = current_page(), st.session_state.get(key)
+    if not (asked := _alike(page.own.questions)):
         return
     field = "signal" if asked[0].candidates else "rate_hz"
     if answer is None:
         raise PcgError("bad_call", "Choose one of the signals." if asked[0].candidates else "Type the rate.")
     if field == "rate_hz":
         check_rate(answer, "The sample rate")
-    read_again(visit, [question.upload.model_copy(update={field: answer}) for question in asked])
+    read_again(page, [question.upload.model_copy(update={field: answer}) for question in asked])
 
 
 @action
 def _leave() -> None:
-    visit = current()
-    visit.go(Screen.SUMMARY if visit.came_from in (Screen.WELCOME, Screen.ACCURACY) else visit.came_from)
+    page = current_page()
+    page.go(Screen.SUMMARY if page.came_from in (Screen.WELCOME, Screen.ACCURACY) else page.came_from)

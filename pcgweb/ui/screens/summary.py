@@ -8,65 +8,65 @@ from pcgweb.age import describe_age
 from pcgweb.exam.exam import Exam, Take
 from pcgweb.exam.next_step import Advice
 from pcgweb.exam.record import Person
-from pcgweb.export import wording
-from pcgweb.export.advice import cautions
+from pcgweb.presentation import wording
+from pcgweb.presentation.advice import cautions
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
-from pcgweb.ui import clinician, compare, result, unread
-from pcgweb.ui.draft import Draft, Origin
-from pcgweb.ui.frame import heading
-from pcgweb.ui.handoff import handoff
-from pcgweb.ui.intervals import beat_intervals
-from pcgweb.ui.markup import Html, bullets, card, facts, muted, notice, show, tag
-from pcgweb.ui.person import details
-from pcgweb.ui.visit import Screen, Visit, action, current, go
+from pcgweb.ui.components import clinician, compare, result, unread
+from pcgweb.ui.components.handoff import handoff
+from pcgweb.ui.components.intervals import beat_intervals
+from pcgweb.ui.components.layout import heading
+from pcgweb.ui.components.markup import Html, bullets, card, facts, muted, notice, show, tag
+from pcgweb.ui.components.person import details
+from pcgweb.ui.state.exam_state import ExamState, Origin
+from pcgweb.ui.state.page_state import PageState, Screen, action, current_page, go
 
 
-def draw(visit: Visit) -> None:
-    draft = visit.shown
+def draw(page: PageState) -> None:
+    exam_state = page.shown
     heading("Summary")
-    if not (draft.counted or draft.unread):
-        _nothing_yet(visit)
+    if not (exam_state.counted or exam_state.unread):
+        _nothing_yet(page)
         return
-    exam, verdicts, advice = draft.exam(), draft.verdicts(), draft.advice()
-    if draft.origin:
-        _opened(visit, draft.origin)
+    exam, verdicts, advice = exam_state.exam(), exam_state.verdicts(), exam_state.advice()
+    if exam_state.origin:
+        _opened(page, exam_state.origin)
     with card("overall"):
         words, drawing = st.columns([3, 2], gap="large", vertical_alignment="center")
         with words:
-            _answer(visit, exam, advice)
+            _answer(page, exam, advice)
         with drawing:
-            show(result.chest(verdicts, ticks=draft.is_clear() and not _cautions(draft, exam)))
+            show(result.chest(verdicts, ticks=exam_state.is_clear() and not _cautions(exam_state, exam)))
     with card("person"):
-        show(muted(_describe_person(draft.person)))
+        show(muted(_describe_person(exam_state.person)))
         with st.expander("Add a name, age, symptoms or notes"):
-            details(draft)
-    unread.whole_exam(visit)
-    _positions(visit, verdicts, exam.summary.repeated)
+            details(exam_state)
+    unread.whole_exam(page)
+    _positions(page, verdicts, exam.summary.repeated)
     beat_intervals([take.analysis for take in exam.takes])
-    if draft.further:
-        _further(draft)
-    handoff(draft)
-    compare.whole_exam(visit)
+    if exam_state.further:
+        _further(exam_state)
+    handoff(exam_state)
+    compare.whole_exam(page)
     for_clinicians = card("clinician")
     with card("limits"):
         show(tag("h2", "What this cannot tell you"), bullets(wording.LIMITS))
     with for_clinicians:
         if clinician.wanted():
-            clinician.whole_exam(draft)
+            clinician.whole_exam(exam_state)
 
 
-def _nothing_yet(visit: Visit) -> None:
+def _nothing_yet(page: PageState) -> None:
     with card("nothing"):
         show(tag("h2", "Nothing is recorded yet"), muted("One position gives an answer. Four give the best."))
         st.button(
             "Go to the first position", key="first", type="primary", on_click=go, args=(Position.AORTIC,)
         )
-        _correction(visit)
+        _correction(page)
 
 
-def _opened(visit: Visit, origin: Origin) -> None:
-    person = visit.shown.person
+def _opened(page: PageState, origin: Origin) -> None:
+    person = page.shown.person
     stored = {
         "Name": person.name,
         "Age": "" if person.age_years is None else describe_age(person.age_years),
@@ -84,7 +84,7 @@ def _opened(visit: Visit, origin: Origin) -> None:
         )
         with st.container(horizontal=True):
             st.button("Analyse again", key="again", icon=":material/refresh:", on_click=_analyse_again)
-            if not visit.example:
+            if not page.example:
                 st.button("Record a new exam beside it", key="beside", on_click=_record_beside)
 
 
@@ -93,16 +93,16 @@ def _describe_person(person: Person) -> str:
     return f"Age: {age}. Symptoms: {len(person.symptoms) or 'none'} entered. Both can change the next step."
 
 
-def _answer(visit: Visit, exam: Exam, advice: Advice) -> None:
+def _answer(page: PageState, exam: Exam, advice: Advice) -> None:
     summary = exam.summary
-    loudest = visit.shown.takes.get(summary.loudest_position) if summary.loudest_position else None
+    loudest = page.shown.takes.get(summary.loudest_position) if summary.loudest_position else None
     pulse = {
         "Rhythm": wording.rhythm_name(advice.rhythm.kind),
         "Heart rate": wording.rate_words(advice.rhythm.heart_rate_bpm),
     }
-    notes = cautions(advice, [take.analysis for take in exam.takes], visit.shown.person.age_years)
+    notes = cautions(advice, [take.analysis for take in exam.takes], page.shown.person.age_years)
     show(
-        result.step_banner(advice, *notes, *_cautions(visit.shown, exam)),
+        result.step_banner(advice, *notes, *_cautions(page.shown, exam)),
         result.banner(
             summary.verdict,
             wording.describe_take(loudest.analysis) if loudest else None,
@@ -112,8 +112,8 @@ def _answer(visit: Visit, exam: Exam, advice: Advice) -> None:
         *(notice(warning, "warning") for warning in exam.warnings),
         style_class="overall",
     )
-    if summary.retake and not visit.example:
-        verb = "Retake" if summary.retake in visit.own.takes else "Record"
+    if summary.retake and not page.example:
+        verb = "Retake" if summary.retake in page.own.takes else "Record"
         st.button(
             f"{verb} the {summary.retake.value} position",
             key="retake",
@@ -124,14 +124,14 @@ def _answer(visit: Visit, exam: Exam, advice: Advice) -> None:
         )
 
 
-def _cautions(draft: Draft, exam: Exam) -> list[str]:
+def _cautions(exam_state: ExamState, exam: Exam) -> list[str]:
     """What an answer other than "Murmur heard" leaves out, which must not go without a word."""
     if exam.summary.verdict is Verdict.MURMUR:
         return []
     cautions = [
         f"A murmur was heard in {take.file or 'a recording'}, which was replaced or left out and does not "
         "count. If it is this person's heart, bring it back with Correct the positions."
-        for take in draft.spare
+        for take in exam_state.spare
         if take.analysis.verdict is Verdict.MURMUR
     ]
     if exam.unread and exam.summary.verdict is Verdict.NO_MURMUR:
@@ -140,10 +140,10 @@ def _cautions(draft: Draft, exam: Exam) -> list[str]:
     return cautions
 
 
-def _positions(visit: Visit, verdicts: Mapping[Position, Verdict], repeated: Sequence[Position]) -> None:
+def _positions(page: PageState, verdicts: Mapping[Position, Verdict], repeated: Sequence[Position]) -> None:
     with st.container(key="positions"):
         for position in Position:
-            take = visit.shown.takes.get(position)
+            take = page.shown.takes.get(position)
             with card(f"position_{position.value}"):
                 show(
                     tag("h2", wording.position_name(position)),
@@ -162,7 +162,7 @@ def _positions(visit: Visit, verdicts: Mapping[Position, Verdict], repeated: Seq
                     on_click=go,
                     args=(position,),
                 )
-    _correction(visit)
+    _correction(page)
 
 
 def _glance(take: Take) -> Html:
@@ -177,8 +177,8 @@ def _glance(take: Take) -> Html:
     )
 
 
-def _correction(visit: Visit) -> None:
-    if not visit.example and not visit.own.empty:
+def _correction(page: PageState) -> None:
+    if not page.example and not page.own.empty:
         st.button(
             "Correct the positions",
             key="correct",
@@ -189,35 +189,35 @@ def _correction(visit: Visit) -> None:
         )
 
 
-def _further(draft: Draft) -> None:
+def _further(exam_state: ExamState) -> None:
     names = [
         f"{n}. {take.file or 'Recording'} · {wording.position_name(take.analysis.position)} · "
         f"{take.analysis.verdict.words}"
-        for n, take in enumerate(draft.further, 1)
+        for n, take in enumerate(exam_state.further, 1)
     ]
     with card("further"):
         show(
             tag("h2", "Further recordings in this exam"),
             muted(f"Beside those above, the answer rests on {wording.count(len(names), 'more recording')}."),
         )
-        name = st.selectbox("Recording", names, key=f"further_{draft.key}", filter_mode=None)
-        take = draft.further[names.index(name)]
-        result.findings(take, quiet=True, age_years=draft.person.age_years)
+        name = st.selectbox("Recording", names, key=f"further_{exam_state.key}", filter_mode=None)
+        take = exam_state.further[names.index(name)]
+        result.findings(take, quiet=True, age_years=exam_state.person.age_years)
         show(result.source(take), result.average_beat(take))
     result.sound(take)
 
 
 @action
 def _analyse_again() -> None:
-    visit = current()
-    visit.shown.analyse_again()
-    visit.go(Screen.SUMMARY)
-    visit.say("Analysed again with this site's models. The file that you opened is unchanged.")
+    page = current_page()
+    page.shown.analyse_again()
+    page.go(Screen.SUMMARY)
+    page.say("Analysed again with this site's models. The file that you opened is unchanged.")
 
 
 @action
 def _record_beside() -> None:
-    visit = current()
-    visit.earlier, visit.own = visit.own, Draft(visit.own.models, person=Person(name=visit.own.person.name))
-    visit.go(Screen.WELCOME)
-    visit.say("The saved exam will be shown beside the new one.")
+    page = current_page()
+    page.earlier, page.own = page.own, ExamState(page.own.models, person=Person(name=page.own.person.name))
+    page.go(Screen.WELCOME)
+    page.say("The saved exam will be shown beside the new one.")

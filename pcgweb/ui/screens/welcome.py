@@ -2,25 +2,25 @@
 
 import streamlit as st
 
-from pcgweb.export.chest import chest_svg
-from pcgweb.export.wording import PURPOSE
+from pcgweb.presentation.chest import chest_svg
+from pcgweb.presentation.wording import PURPOSE
 from pcgweb.recording import Position
-from pcgweb.ui import examples
-from pcgweb.ui.frame import heading
-from pcgweb.ui.intake import recordings_picker
-from pcgweb.ui.markup import card, muted, picture, show, tag
-from pcgweb.ui.person import age_field
-from pcgweb.ui.visit import Screen, Visit, go
+from pcgweb.ui.components.layout import heading
+from pcgweb.ui.components.markup import card, muted, picture, show, tag
+from pcgweb.ui.components.person import age_field
+from pcgweb.ui.state import examples
+from pcgweb.ui.state.ingest import recordings_picker
+from pcgweb.ui.state.page_state import PageState, Screen, go
 
 
-def draw(visit: Visit) -> None:
+def draw(page: PageState) -> None:
     with st.container(key="hero"):
         words, drawing = st.columns([3, 2], gap="large", vertical_alignment="center")
     with words:
         heading("Check a heart for a murmur", "Four spots · about two minutes · no account")
         show(tag("p", PURPOSE, style_class="lead"))
-        age_field(visit.own)
-        _question(visit)
+        age_field(page.own)
+        _question(page)
     with drawing:
         show(
             picture(
@@ -40,8 +40,8 @@ def draw(visit: Visit) -> None:
         recordings_picker("Open a saved exam (.pcg), or the recordings of one person")
 
 
-def _question(visit: Visit) -> None:
-    missing = (position for position in Position if position not in visit.own.takes)
+def _question(page: PageState) -> None:
+    missing = (position for position in Position if position not in page.own.takes)
     with card("question"):
         show(
             tag("h2", "First, is this an emergency?"),
@@ -49,7 +49,7 @@ def _question(visit: Visit) -> None:
         )
         with st.container(horizontal=True, key="answers"):
             st.button(
-                "No, start the exam" if visit.own.empty else "No, continue the exam",
+                "No, start the exam" if page.own.empty else "No, continue the exam",
                 key="begin",
                 type="primary",
                 on_click=go,

@@ -74,7 +74,7 @@ function tick() {
   const box = receiver(pick);
   const failed = !connected() || !box || box.querySelector("[data-testid=stFileChipIconError]");
   if (pick.sent && failed) retry(pick);
-  // storage.js first hands a new session the exam that these files are to join.
+  // tab_storage.js first hands a new session the exam that these files are to join.
   else if (!pick.sent && connected() && !window.pcgwebRestoring) (box ? send : offer)(pick, box);
 
   const names = queue.flatMap(namesOf);

@@ -1,0 +1,231 @@
+// From the press of a button until the microphone closes: a check, one timed recording, or a hands-free exam.
+//
+//   check        opening > checking
+//   manual       opening > countdown > recording > saving
+//   hands-free   opening > listening > starting > recording > saving > moving > listening ...
+
+import { runningContext } from "./context.js";
+import { Transport } from "./transport.js";
+import { Microphone } from "./microphone.js";
+import { Problem } from "./problems.js";
+import { playTone } from "./tones.js";
+import { Stream } from "./stream.js";
+import { keepScreenOn } from "./wakelock.js";
+
+export const COUNTDOWN_S = 3;
+export const MANUAL_S = 15;
+// The pause for moving on. It ends early once the microphone is heard to leave the chest.
+export const MOVING_S = 8;
+const LEAST_KEPT_S = 3;
+// A device that drops sound again and again also tears what lies between the gaps, and a murmur can go unheard in it.
+const MOST_GAPS = 2;
+const LOST_FOR_S = 4;
+const ASK_AGAIN_MS = 2000;
+const TICK_MS = 100;
+// In ticks, which stop too while the page is stalled.
+const PAUSED_AFTER_TICKS = 20;
+const DEAD_AFTER_TICKS = 100;
+const FIRST_PHASES = { check: "checking", manual: "countdown", hands_free: "listening" };
+const HEARTLESS = ["no_heartbeat", "too_quiet", "noisy"];
+
+export class RecordingFlow {
+  // `page` is what Python last said. `onFinished` asks it to collect a recording.
+  constructor(mode, deviceId, page, { onSound, onChange, onFinished, onEnd }) {
+    Object.assign(this, { mode, page, onSound, onChange, onFinished, onEnd });
+    this.ending = new AbortController();
+    // Both need the tap, which no longer counts once the permission prompt has been answered.
+    this.context = runningContext(this.ending.signal);
+    keepScreenOn(this.ending.signal);
+    this.enter("opening");
+    this.open(deviceId);
+  }
+
+  get elapsedS() {
+    return (performance.now() - this.enteredAt) / 1000;
+  }
+
+  // Whether it is the browser that keeps the sound away, and not a device that never gave any.
+  get paused() {
+    return this.soundlessTicks > PAUSED_AFTER_TICKS && (this.microphone.everSounded || this.context.state !== "running");
+  }
+
+  get trouble() {
+    if (this.transport?.offline) return new Problem("offline");
+    const code = this.paused ? "paused" : this.microphone?.muted ? "muted" : this.microphone?.flaw;
+    return this.refusal ?? this.lost ?? (code ? new Problem(code) : this.choppy);
+  }
+
+  async open(deviceId) {
+    try {
+      this.microphone = await Microphone.open(deviceId, this.context, {
+        onSound: (...sound) => this.onSamples(...sound),
+        onInterrupted: () => this.interrupted(),
+        onLost: (problem) => this.stop(problem),
+      });
+    } catch (problem) {
+      return this.end(problem);
+    }
+    if (this.phase === "ended") return this.microphone.close();
+    this.transport = new Transport(this.page, {
+      onProgress: (progress) => this.follow(progress),
+      onProblem: (problem) => this.refused(problem),
+    });
+    this.soundlessTicks = 0;
+    this.timer = setInterval(() => this.tick(), TICK_MS);
+    this.listen(FIRST_PHASES[this.mode]);
+    this.onChange();
+  }
+
+  enter(phase) {
+    this.phase = phase;
+    this.enteredAt = performance.now();
+  }
+
+  // Both of these begin a new stream with the next sound.
+  listen(phase) {
+    this.enter(phase);
+    this.stream = this.transport.stream = this.advice = null;
+  }
+
+  record() {
+    this.listen("recording");
+    this.heartAtS = 0;
+  }
+
+  onSamples(samples, rateHz, gapS) {
+    if (!this.transport) return;
+    this.soundlessTicks = 0;
+    // By when the sound was made: on a busy phone, the tone may still be in the queue.
+    if (this.phase === "starting" && this.microphone.capturedAt >= this.quietAt) this.record();
+    if (this.stream && this.stream.rateHz !== rateHz) return this.stop(new Problem("unplugged"));
+    const keep = this.phase === "recording";
+    const handsFree = this.mode === "hands_free";
+    const { position, maxListeningS, maxRecordingS } = this.page;
+    const limitS = !keep ? maxListeningS : handsFree ? maxRecordingS : MANUAL_S;
+    this.transport.stream = this.stream ??= new Stream({ position, keep, handsFree, rateHz, limitS });
+    this.stream.add(samples, gapS);
+    this.onSound(samples, rateHz);
+    if (keep && this.stream.gaps > MOST_GAPS) return this.discard();
+    if (!this.stream.full || this.stream.ended) return;
+    if (keep) this.finish();
+    else this.end(handsFree ? new Problem("gave_up") : null);
+  }
+
+  discard() {
+    this.choppy = new Problem("choppy");
+    if (this.mode === "hands_free") this.listen("listening");
+    else this.end(this.choppy);
+  }
+
+  // While it only listens, it can begin afresh. A recording ends where the sound did.
+  interrupted() {
+    if (!this.transport) return;
+    if (["checking", "listening", "moving"].includes(this.phase)) this.listen(this.phase);
+    else this.stop(new Problem("interrupted"));
+  }
+
+  tick() {
+    const { phase, elapsedS } = this;
+    if (phase === "countdown" && elapsedS >= COUNTDOWN_S - 0.6) this.announce();
+    else if (phase === "moving" && elapsedS >= MOVING_S) this.enter("listening");
+    // A device that opens and then gives nothing would never fill its stream.
+    if (phase !== "saving" && ++this.soundlessTicks > DEAD_AFTER_TICKS) {
+      return this.stop(new Problem(this.paused ? "interrupted" : "in_use"));
+    }
+    this.transport.tick();
+    this.onChange();
+  }
+
+  announce() {
+    this.quietAt = Date.now() + 1000 * playTone(this.context, "start");
+    this.enter("starting");
+  }
+
+  follow({ advice, waiting }) {
+    this.refusal = null;
+    const now = performance.now();
+    if (waiting && now - this.askedAt > ASK_AGAIN_MS) {
+      this.askedAt = now;
+      this.onFinished(this.stream.name);
+    }
+    // Advice on sound from before a cut would mislead.
+    if (!advice || this.stream.behindS > 2) return;
+    this.advice = advice;
+    if (this.mode !== "hands_free") return;
+    const heartless = HEARTLESS.includes(advice.cue);
+    if (this.liftAwaited && heartless && this.phase !== "saving") {
+      // Whatever was heard until now may be the last spot's, however late the person was to move.
+      this.liftAwaited = false;
+      this.listen("listening");
+    } else if (this.phase === "listening" && advice.cue === "good") this.announce();
+    else if (this.phase === "recording") this.steer(advice.share, heartless);
+  }
+
+  moveOn() {
+    this.liftAwaited = true;
+    this.listen("moving");
+  }
+
+  steer(share, heartless) {
+    const { durationS } = this.stream;
+    if (!heartless) this.heartAtS = durationS;
+    if (share >= 1) this.finish();
+    // The microphone slipped, or was still on its way here: better to begin again than to mix two spots.
+    else if (share < 0.3 && durationS - this.heartAtS > LOST_FOR_S) this.listen("listening");
+  }
+
+  finish() {
+    this.choppy = null;
+    this.stream.ended = true;
+    const cause = this.lost?.code === "interrupted" ? "interrupted" : "unplugged";
+    this.stream.trouble = this.lost ? cause : this.microphone.flaw;
+    this.askedAt = -Infinity;
+    this.enter("saving");
+    this.transport.sendNow();
+    playTone(this.context, this.lost ? "failed" : "saved");
+  }
+
+  // By the person, or by a `problem` with the microphone. What was recorded so far is kept.
+  stop(problem) {
+    const recording = this.phase === "recording";
+    const worthKeeping = recording && this.stream?.durationS >= LEAST_KEPT_S;
+    if (!worthKeeping && !(problem && this.phase === "saving")) {
+      return this.end(problem ?? (recording ? new Problem("too_short") : null));
+    }
+    this.lost = problem;
+    this.stream.handsFree = false;
+    this.microphone.close();
+    if (recording) this.finish();
+  }
+
+  // A full server is worth waiting for once there is a recording to lose.
+  refused(problem) {
+    if (!this.stream?.keep || !["busy", "no_webrtc"].includes(problem.code)) return this.end(problem);
+    this.refusal = problem.code === "busy" ? new Problem("busy", "The server is busy. The sound is kept.") : problem;
+    if (problem.code === "no_webrtc") this.transport.connect();
+  }
+
+  update(page) {
+    const moved = page.position !== this.page.position;
+    this.page = page;
+    if (this.phase === "saving") {
+      if (page.collected !== this.stream.name) return;
+      if (this.stream.handsFree && page.position !== this.stream.position) this.moveOn();
+      else this.end(this.lost);
+    } else if (moved && this.transport) {
+      if (this.mode === "hands_free") this.moveOn();
+      else this.end();
+    }
+  }
+
+  end(problem) {
+    if (this.phase === "ended") return;
+    if (problem && this.transport && !this.lost) playTone(this.context, "failed");
+    this.enter("ended");
+    clearInterval(this.timer);
+    this.microphone?.close();
+    this.transport?.close();
+    this.ending.abort();
+    this.onEnd(problem);
+  }
+}

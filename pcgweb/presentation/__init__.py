@@ -1,0 +1,1 @@
+"""What the page, the PDF and the terminal share: wording, the chest drawing and plot arrays."""

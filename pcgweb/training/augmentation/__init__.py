@@ -1,0 +1,1 @@
+"""Simulated devices, noises, murmurs and rhythms, applied to recorded hearts."""

@@ -1,0 +1,1 @@
+"""Metrics with their confidence intervals, and the screening model's evaluation."""

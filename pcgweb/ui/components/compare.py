@@ -1,0 +1,78 @@
+"""An earlier exam beside today's."""
+
+import streamlit as st
+
+from pcgweb.exam.exam import Take
+from pcgweb.presentation import wording
+from pcgweb.presentation.advice import describe_pulse
+from pcgweb.recording import Position
+from pcgweb.ui.components import result
+from pcgweb.ui.components.markup import Html, card, muted, show, table, tag
+from pcgweb.ui.state.exam_state import ExamState
+from pcgweb.ui.state.ingest import earlier_picker
+from pcgweb.ui.state.page_state import PageState, current_page
+
+
+def whole_exam(page: PageState) -> None:
+    earlier, now = page.earlier, page.shown
+    with card("compare"):
+        if earlier is None:
+            show(tag("h2", "Compare with an earlier exam"))
+            earlier_picker("Open an exam file (.pcg) that you saved before")
+            return
+        rows = [
+            ("Next step", *(result.step_chip(exam_state.advice()) for exam_state in (earlier, now))),
+            ("Overall", *(result.chip(exam_state.exam().summary.verdict) for exam_state in (earlier, now))),
+            ("Pulse", *(describe_pulse(exam_state.advice()) for exam_state in (earlier, now))),
+        ]
+        rows += [(wording.position_name(p), _cell(earlier, p), _cell(now, p)) for p in Position]
+        show(
+            tag("h2", "Compared with the earlier exam"),
+            table("The two exams, position by position", ("Position", _name(earlier), "This exam"), rows),
+            muted("Open a position to hear both. Loudness depends on the microphone, so compare the shapes."),
+            style_class="comparison",
+        )
+        st.button("Close the earlier exam", key="close_earlier", on_click=_close)
+
+
+def one_position(earlier: ExamState, position: Position) -> None:
+    if take := earlier.takes.get(position):
+        result.sound(take, f"{_name(earlier)}: {take.analysis.verdict.words.lower()}")
+
+
+def beats(earlier: ExamState | None, take: Take) -> None:
+    """The take's averaged beat, beside the earlier one of the same position if there is one."""
+    position = take.analysis.position
+    before = earlier.takes.get(position) if earlier and position else None
+    if not (earlier and before):
+        show(result.average_beat(take))
+        return
+    pairs = ((_name(earlier), before), ("This exam", take))
+    show(*(tag("div", tag("h3", name), result.average_beat(one)) for name, one in pairs), style_class="pair")
+
+
+def _name(earlier: ExamState) -> str:
+    day = f", {earlier.origin.created:%d %b %Y}" if earlier.origin else ""
+    who = f", {earlier.person.name}" if earlier.person.name else ""
+    return f"Earlier{' (simulated)' if earlier.simulated else ''}{who}{day}"
+
+
+def _cell(exam_state: ExamState, position: Position) -> Html:
+    verdict = exam_state.verdicts().get(position)
+    given = (
+        t for t in exam_state.counted if t.analysis.position is position and t.analysis.verdict is verdict
+    )
+    if (take := next(given, None)) is None:
+        return result.chip(verdict)
+    analysis = take.analysis
+    rate = f" {wording.describe_rate(analysis)}." if analysis.heart_rate_bpm else ""
+    return tag(
+        "div",
+        result.chip(analysis.verdict),
+        muted(wording.describe_take(analysis) + rate),
+        result.average_beat(take, small=True),
+    )
+
+
+def _close() -> None:
+    current_page().earlier = None

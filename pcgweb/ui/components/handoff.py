@@ -1,0 +1,67 @@
+"""The files that carry an exam to a clinician."""
+
+from dataclasses import replace
+from datetime import date
+
+import streamlit as st
+
+from pcgweb.exam.file import write_exam
+from pcgweb.exam.record import ExamRecord, Person
+from pcgweb.export.fhir import fhir_bundle
+from pcgweb.export.fonts import font_warning
+from pcgweb.ui.components.clinician import with_answers
+from pcgweb.ui.components.download import download_button
+from pcgweb.ui.components.markup import card, muted, notice, show, tag
+from pcgweb.ui.state.exam_state import ExamState
+
+
+def handoff(exam_state: ExamState) -> None:
+    with card("handoff"):
+        show(
+            tag("h2", "Take it to a clinician"),
+            muted("The report is for reading. The exam file also holds the sound, and opens here again."),
+        )
+        if exam_state.person != Person() and (warning := font_warning(exam_state.person)):
+            show(notice(warning, "warning"))
+        day = exam_state.origin.created.date() if exam_state.origin else date.today()
+        stem = f"{'simulated' if exam_state.simulated else 'heart'}-exam-{day}"
+        with st.container(horizontal=True, key="downloads"):
+            download_button(
+                "PDF report",
+                lambda: _pdf(exam_state),
+                name=f"{stem}.pdf",
+                mime="application/pdf",
+                key="pdf",
+                kind="primary",
+            )
+            download_button(
+                "Exam file",
+                lambda: write_exam(_record(exam_state)),
+                name=f"{stem}.pcg",
+                mime="application/octet-stream",
+                key="pcg",
+            )
+            download_button(
+                "FHIR bundle",
+                lambda: fhir_bundle(_record(exam_state)),
+                name=f"{stem}.json",
+                mime="application/fhir+json",
+                key="fhir",
+            )
+
+
+def _record(exam_state: ExamState) -> ExamRecord:
+    if exam_state.origin:
+        return exam_state.record()
+    exam = exam_state.exam()
+    answered = replace(exam, takes=tuple(map(with_answers, exam.takes)))
+    return ExamRecord.of(
+        answered, person=exam_state.person, simulated=exam_state.simulated, models=exam_state.models
+    )
+
+
+def _pdf(exam_state: ExamState) -> bytes:
+    # fpdf2 is slow to import and large, and most visits end without a report.
+    from pcgweb.export.pdf import pdf_report
+
+    return pdf_report(_record(exam_state))

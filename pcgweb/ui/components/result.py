@@ -1,0 +1,175 @@
+"""What was found in one recording."""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from pcgweb.analysis import Analysis
+from pcgweb.exam.exam import Take
+from pcgweb.exam.next_step import Advice, NextStep, advise
+from pcgweb.export.segments import audacity_labels, circor_tsv
+from pcgweb.presentation import wording
+from pcgweb.presentation.advice import STEP_WORDS, describe_action, describe_reasons, is_clear
+from pcgweb.presentation.chest import chest_svg
+from pcgweb.presentation.plot_data import PlotData, plot_data
+from pcgweb.recording import Position
+from pcgweb.screening.findings import Verdict
+from pcgweb.ui.components import figures
+from pcgweb.ui.components.average_beat import beat_figure
+from pcgweb.ui.components.download import download_button
+from pcgweb.ui.components.markup import Html, card, facts, muted, notice, picture, show, tag
+from pcgweb.ui.components.model_metrics import percent
+from pcgweb.ui.components.player import player
+from pcgweb.ui.state.cache import cached_per_take, key_of
+
+
+def step_banner(advice: Advice, *notes: str) -> Html:
+    """With any step but none, or any note, the style sheet takes the tick from each "No murmur heard"."""
+    words = tag(
+        "div",
+        tag("p", "Next step", style_class="step-label"),
+        tag("p", STEP_WORDS[advice.next_step], style_class="step-title"),
+        *(tag("p", tag("strong", reason)) for reason in describe_reasons(advice)),
+        tag("p", describe_action(advice)),
+        *(tag("p", note, style_class="step-note") for note in notes),
+    )
+    tone = "qualified" if notes and advice.next_step is NextStep.NONE else advice.next_step.value
+    return tag("div", words, style_class=f"next-step {tone}", role="status")
+
+
+def banner(verdict: Verdict, *details: str | None, ticks: bool = True) -> Html:
+    words = tag("div", tag("p", verdict.words, style_class="answer"), *(tag("p", d) for d in details if d))
+    return tag(
+        "div", words, style_class=f"verdict {verdict.value} {'' if ticks else 'unticked'}", role="status"
+    )
+
+
+def step_chip(advice: Advice) -> Html:
+    return tag("span", STEP_WORDS[advice.next_step], style_class=f"chip {advice.next_step.value}")
+
+
+def chip(verdict: Verdict | None) -> Html:
+    if verdict is None:
+        return tag("span", "Not recorded", style_class="chip")
+    return tag("span", verdict.words, style_class=f"chip {verdict.value}")
+
+
+def chest(verdicts: Mapping[Position, Verdict], *, ticks: bool = True) -> Html:
+    said = (f"{p.value}, {verdicts[p].words if p in verdicts else 'not recorded'}" for p in Position)
+    alt = f"The chest from the front: {'; '.join(said).lower()}."
+    return picture(chest_svg(verdicts, ticks=ticks), alt, "chest")
+
+
+def source(take: Take) -> Html:
+    return muted(tag("bdi", take.file) if take.file else "Recording", f" · {take.analysis.duration_s:.1f} s")
+
+
+def findings(
+    take: Take,
+    *,
+    quiet: bool = False,
+    age_years: float | None = None,
+    said: Collection[str] = (),
+    ticks: bool = True,
+) -> None:
+    """`quiet` is for a page that has the exam's answer too, which one recording's must not rival.
+
+    `said` are the sentences that stand just above, and need no repeating. Without `ticks`, or if its own
+    pulse gives cause, the recording is not shown as clear.
+    """
+    analysis = take.analysis
+    verdict, reason = analysis.verdict, wording.describe_take(analysis)
+    ticks = ticks and is_clear(advise([analysis], age=age_years), [analysis], age_years)
+    note = wording.describe_rhythm(analysis)
+    show(
+        tag("p", tag("span", verdict.words, style_class=f"chip answer {verdict.value}"), " ", reason)
+        if quiet
+        else banner(verdict, reason, ticks=ticks),
+        facts(_facts(analysis)),
+        notice(note, "warning") if note and note not in said else None,
+        *(notice(text, "warning") for text in analysis.warnings),
+    )
+
+
+def sound(take: Take, heading: str = "Listen and look") -> None:
+    key = key_of(take)
+    with card(f"sound_{key}"):
+        show(tag("h2", heading), figures.legend(take.analysis), style_class="split")
+        st.plotly_chart(
+            _timeline(take),
+            theme=None,
+            config=figures.CONFIG,
+            key=f"timeline_{key}",
+            alt=f"Waveform and scalogram. {wording.describe_take(take.analysis)}",
+        )
+        player(take)
+
+
+@cached_per_take
+def average_beat(take: Take, *, small: bool = False) -> Html:
+    beat = _view(take).beat
+    if beat is None:
+        return Html() if small else muted("Too few clean beats to average.")
+    if small:
+        return beat_figure(beat, small=True)
+    length_s = beat.segments[-1].end_s
+    return tag(
+        "div",
+        beat_figure(beat),
+        muted(
+            "S1 and S2 are the lub and the dub. "
+            f"The shaded band is the average loudness of {wording.count(beat.count, 'beat')} of about "
+            f"{length_s:.2f} s. The line is the most typical of them."
+        ),
+    )
+
+
+def segment_downloads(take: Take) -> None:
+    analysis, key = take.analysis, key_of(take)
+    if not analysis.segments:
+        return
+    stem = analysis.position.value if analysis.position else "recording"
+    with st.container(horizontal=True, key="segments"):
+        for label, write, suffix in (
+            ("Segments as CirCor .tsv", circor_tsv, "tsv"),
+            ("Audacity labels", audacity_labels, "txt"),
+        ):
+            download_button(
+                label,
+                partial(_written, write, analysis),
+                name=f"{stem}.{suffix}",
+                mime="text/tab-separated-values" if suffix == "tsv" else "text/plain",
+                key=f"{suffix}_{key}",
+                kind="tertiary",
+            )
+
+
+def _written(write: Callable[[Analysis], str], analysis: Analysis) -> bytes:
+    return write(analysis).encode()
+
+
+def _facts(analysis: Analysis) -> list[tuple[str, str]]:
+    pairs = [
+        ("Heart rate", wording.describe_rate(analysis)),
+        ("Rhythm", wording.name_rhythm(analysis)),
+        ("Signal", wording.describe_quality(analysis)),
+    ]
+    if rhythm := analysis.rhythm:
+        pairs.append(
+            ("Systole, diastole", f"{rhythm.systole_s * 1000:.0f}, {rhythm.diastole_s * 1000:.0f} ms")
+        )
+    if analysis.murmur_probability is not None:
+        pairs.append(("Chance of a murmur", percent(analysis.murmur_probability).capitalize()))
+    return pairs
+
+
+@cached_per_take
+def _view(take: Take) -> PlotData:
+    return plot_data(take.recording, take.analysis)
+
+
+@cached_per_take
+def _timeline(take: Take) -> go.Figure:
+    return figures.timeline(_view(take), take.analysis)

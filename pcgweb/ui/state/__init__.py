@@ -1,0 +1,1 @@
+"""What one visitor has recorded and where they are, and how files and reloads change that."""
