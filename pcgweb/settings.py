@@ -50,6 +50,8 @@ class Settings(BaseSettings):
     examples: DirectoryPath | None = None
     models: DirectoryPath | None = None
 
+    public_url: HttpUrl | None = None
+
     max_sessions: int = Field(default=40, ge=1)
     max_recordings: int = Field(default=10, ge=1)
 

@@ -1,20 +1,18 @@
-"""The app: the frame, and in it the screen that the visitor is on."""
+"""The app: what every page needs, and which page an address opens."""
 
 import importlib
 
 import streamlit as st
 
 from pcgweb.errors import PcgError, memory_errors
-from pcgweb.hosting.admission import admit
 from pcgweb.hosting.assets import asset
 from pcgweb.hosting.privacy import keep_private
 from pcgweb.hosting.streamlit_internals import queue_reruns
-from pcgweb.recording import Position
 from pcgweb.ui import startup
-from pcgweb.ui.components import download, layout, transfer
 from pcgweb.ui.components.markup import notice, show
-from pcgweb.ui.state import persistence
-from pcgweb.ui.state.page_state import PageState, Screen, current_page
+
+# By the query parameter that opens it. Each is imported on first use.
+_PAGES = {"listen": "pcgweb.ui.live.listener_page", "clinic": "pcgweb.ui.clinic.page"}
 
 
 def main() -> None:
@@ -23,41 +21,10 @@ def main() -> None:
     # Not a Material icon, which the browser would fetch from Google.
     st.set_page_config("pcgweb: heart-sound screening", asset("logo.svg"), layout="wide")
     st.html(f"<style>{asset('page.css')}</style>")
+    page = next((_PAGES[name] for name in _PAGES if name in st.query_params), "pcgweb.ui.exam_page")
     try:
-        page = current_page()
-        with page.lock, memory_errors():
-            _draw(page)
+        with memory_errors():
+            importlib.import_module(page).draw()
     except PcgError as error:
         show(notice(error.message, "error"))
     startup.warm_up()
-
-
-def _draw(page: PageState) -> None:
-    # Each part has a fixed place, so that one growing never remounts another, least of all the recorder.
-    parts = ("unseen", "top", "body", "bottom", "receiving")
-    unseen, top, body, bottom, receiving = (st.container(key=key) for key in parts)
-    with top:
-        admitted = admit(began=page.own.begun)
-    if admitted:
-        transfer.collect(page)
-    with unseen:
-        persistence.persist(page)
-        layout.move_focus(page)
-    if not admitted:
-        return
-    with receiving:
-        transfer.receive()
-    with top:
-        layout.header(page)
-    with bottom:
-        layout.footer(page)
-    with body:
-        # On demand, so that the first screen does not wait for SciPy and Plotly.
-        screen = "position" if isinstance(page.step, Position) else page.step.value
-        if page.step not in (Screen.WELCOME, Screen.EMERGENCY):
-            # Two threads importing one large package can each see half of it.
-            startup.warm_up().join()
-        importlib.import_module(f"pcgweb.ui.screens.{screen}").draw(page)
-    with unseen:
-        download.deliver()
-    page.notices_shown = len(page.notices)
