@@ -54,6 +54,7 @@ class Settings(BaseSettings):
 
     max_sessions: int = Field(default=40, ge=1)
     max_recordings: int = Field(default=10, ge=1)
+    max_shares: int = Field(default=5, ge=1)
 
     capture: Literal["auto", "webrtc", "websocket"] = "auto"
     webrtc_addresses: Annotated[tuple[IPvAnyAddress, ...], NoDecode, BeforeValidator(_split)] = ()
