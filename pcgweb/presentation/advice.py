@@ -99,7 +99,7 @@ def cautions(advice: Advice, analyses: Sequence[Analysis], age: Age | None) -> l
         which = f"The {analysis.position.value} recording" if analysis.position else "One recording"
         notes.append(
             f"{which} on its own suggests: {wording.listed([REASON_WORDS[each] for each in reasons])}. "
-            "The recordings together do not. Record it again, and see a clinician if that comes up again."
+            "The recordings together do not. See a clinician if that comes up in another exam."
         )
     return list(dict.fromkeys(notes))
 
