@@ -11,7 +11,16 @@ ADULT_FROM_YEARS = 18
 
 
 class AgeRange(NamedTuple):
-    """An age that is known only to lie between two, both included."""
+    """An age that is known only to lie between two, both included.
+
+    Attributes:
+        youngest_years: From 0.
+        oldest_years: Up to 130.
+
+    Examples:
+        >>> pcgweb.Exam.of([]).advise(age=pcgweb.AgeRange(18, 65)).heart_rate_limits_bpm
+        (50, 110)
+    """
 
     youngest_years: float
     oldest_years: float

@@ -20,7 +20,27 @@ from pcgweb.screening.verdict import screen
 
 
 class Analysis(Screening):
-    """Everything found in one recording."""
+    """Everything found in one recording. Its fields are those of the JSON, and cannot be changed.
+
+    Attributes:
+        verdict: The answer on murmurs.
+        murmur_probability: From 0 to 1, calibrated. None when the verdict is inconclusive.
+        heart_rate_bpm: The mean over every beat. None if the beats cannot be trusted.
+        quality: Whether the sound could be judged, and if not, why.
+        rhythm: Its kind, and the interval from each beat to the next. None without trusted beats.
+        murmur: Its timing and loudness, and where it lies in each beat. None if none was heard.
+        segments: S1, systole, S2 and diastole of each clean beat, in seconds from the start.
+        position: Where on the chest it was recorded, if that was given.
+        duration_s: The recording's length.
+        sample_rate_hz: The recording's own rate.
+        warnings: Sentences on what was mended or assumed.
+        methods: The prediction of each published method that was asked for, by its name.
+
+    Examples:
+        >>> analysis = pcgweb.analyze(pcgweb.simulate(seed=1).recording)
+        >>> sorted({segment.state.value for segment in analysis.segments})
+        ['diastole', 's1', 's2', 'systole']
+    """
 
     position: Position | None
     duration_s: float = Field(ge=0)
@@ -46,6 +66,15 @@ class Analysis(Screening):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The analysis as JSON values.
+
+        Returns:
+            What `pcgweb analyze --json` prints, without `file` and `recorded`.
+
+        Examples:
+            >>> pcgweb.analyze(pcgweb.simulate(seed=1).recording).to_dict()["verdict"]
+            'no_murmur'
+        """
         return self.model_dump(mode="json")
 
 
@@ -82,7 +111,7 @@ def load(
             ambiguous_signal or out_of_memory.
 
     Examples:
-        >>> load(b"512\\n530\\n" * 1000, rate_hz=2000).duration_s
+        >>> pcgweb.load(b"512\\n530\\n" * 1000, rate_hz=2000).duration_s
         1.0
     """
     return decode(source, choose_channel, RATE_HZ, rate_hz=rate_hz, beside=beside, signal=signal)
@@ -96,10 +125,30 @@ def analyze(
     methods: str | Iterable[str] = (),
     models: ModelsDir = None,
 ) -> Analysis:
-    """Screen one recording for a murmur.
+    """Screen one recording for a murmur, and find its beats, heart rate and rhythm.
 
-    `methods` names the published methods to consult as well, or is "all"; they never change the verdict.
-    Models in the folder `models` take the place of the shipped ones of the same name.
+    Args:
+        recording: At any rate and level. It needs three clean beats, and 10 s or more is best.
+        position: Where on the chest it was made, by any name that `Position.parse` takes.
+        methods: The published methods to run as well, by name, or "all". They never change the verdict.
+        models: A folder whose models take the place of the shipped ones of the same name.
+
+    Returns:
+        The findings. A sound that cannot be judged is no error: its verdict is inconclusive.
+
+    Raises:
+        PcgError: With the code bad_position, bad_method, bad_model or out_of_memory.
+        TypeError: If `recording` is no Recording.
+
+    References:
+        The murmur labels are from Oliveira et al., 2022, The CirCor DigiScope Dataset.
+        docs/methods.md describes the models.
+
+    Examples:
+        >>> recording = pcgweb.simulate(seed=1, murmur="holosystolic").recording
+        >>> analysis = pcgweb.analyze(recording, position="apex")
+        >>> analysis.verdict.value, analysis.position.value
+        ('murmur', 'mitral')
     """
     if not isinstance(recording, Recording):
         raise TypeError(f"recording must be a Recording, from pcgweb.load, not {type(recording).__name__}.")

@@ -5,9 +5,19 @@ from contextlib import contextmanager
 
 
 class PcgError(ValueError):
-    """Bad input: `code` is for programs, the message says what happened and what to do.
+    """Bad input, with what to do about it. It is a ValueError.
 
-    Where the way out is a choice, as for ambiguous_signal, `candidates` are the names to choose from.
+    Args:
+        code: A name for programs, such as not_audio. It never changes.
+        message: What happened and what to do, for people.
+        candidates: The names to choose from, where the way out is a choice, as for ambiguous_signal.
+
+    Examples:
+        >>> try:
+        ...     pcgweb.load(b"%PDF-1.7")
+        ... except pcgweb.PcgError as error:
+        ...     error.code
+        'not_audio'
     """
 
     def __init__(self, code: str, message: str, *, candidates: Iterable[str] = ()) -> None:

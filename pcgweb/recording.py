@@ -33,7 +33,12 @@ class Value(BaseModel):
 
 
 class Position(StrEnum):
-    """The four auscultation positions, in the order of an exam."""
+    """The four auscultation positions, in the order of an exam.
+
+    Examples:
+        >>> [position.value for position in pcgweb.Position]
+        ['aortic', 'pulmonic', 'tricuspid', 'mitral']
+    """
 
     AORTIC = "aortic"
     PULMONIC = "pulmonic"
@@ -51,6 +56,9 @@ class Position(StrEnum):
 
         Args:
             name: Such as "mitral", "MV", "apex", "Aor", "Pulmonary area" or "left lower sternal border".
+
+        Returns:
+            The position.
 
         Raises:
             PcgError: With the code bad_position.
@@ -118,13 +126,17 @@ class Recording:
     """One channel of sound, bound to its sample rate.
 
     Args:
-        samples: Floats at full scale at 1, or integers of up to 32 bits, which are taken as PCM.
+        samples: Of shape (n,). Floats are at full scale at 1, and integers of up to 32 bits are taken as PCM.
         rate_hz: From 500 to 192,000.
         warnings: Sentences on what was mended in reading it.
         recorded: When it was made, if that is known. Without a time zone, it is the recorder's local time.
 
     Raises:
         PcgError: With the code bad_rate or bad_samples.
+
+    Examples:
+        >>> pcgweb.Recording(np.zeros(8000), rate_hz=4000).duration_s
+        2.0
     """
 
     samples: Samples
@@ -156,8 +168,24 @@ class Recording:
         return self.rate_hz < FULL_BAND_RATE_HZ or SPEECH_CODEC_WARNING in self.warnings
 
     def resampled(self, rate_hz: int) -> Self:
+        """The same sound at another rate.
+
+        Args:
+            rate_hz: From 500 to 192,000. Sound above half of it is filtered out.
+
+        Returns:
+            A recording with the same warnings and time; this very one if it has that rate already.
+
+        Raises:
+            PcgError: With the code bad_rate.
+
+        Examples:
+            >>> pcgweb.Recording(np.zeros(8000), rate_hz=4000).resampled(2000).samples.shape
+            (4000,)
+        """
         if rate_hz == self.rate_hz:
             return self
+        check_rate(rate_hz)
         samples = self.samples
         if samples.size:
             # The resampler pads with zeros, so an offset would ring at both ends like a thump.

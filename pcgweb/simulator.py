@@ -70,7 +70,7 @@ def simulate(
     extra_level: float = 0.5,
     rhythm: RhythmPattern = "regular",
 ) -> Simulation:
-    """A heart, peaking at half of full scale.
+    """Simulate a heart sound whose beats are known. It peaks at half of full scale.
 
     Args:
         seed: The same seed gives the same heart, with or without a murmur.
@@ -90,6 +90,11 @@ def simulate(
 
     Returns:
         The recording, and the true segments that lie wholly inside it.
+
+    Examples:
+        >>> simulation = pcgweb.simulate(seed=1, duration_s=5, rate_hz=2000)
+        >>> simulation.recording.samples.shape
+        (10000,)
     """
     rng = np.random.default_rng(seed)
     time = np.arange(round(duration_s * _RATE_HZ)) / _RATE_HZ

@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 import tomllib
@@ -70,3 +71,9 @@ def test_the_public_names_come_without_streamlit():
         "analyze",
         "False",
     ]
+
+
+def test_streamlits_private_modules_are_imported_in_one_file():
+    private = re.compile(r"^\s*(from streamlit[. ]|import streamlit\.)", re.M)
+    files = [file for file in (ROOT / "pcgweb").rglob("*.py") if private.search(file.read_text("utf-8"))]
+    assert files == [ROOT / "pcgweb/hosting/streamlit_internals.py"]

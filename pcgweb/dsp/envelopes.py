@@ -7,7 +7,24 @@ from pcgweb.recording import Samples
 
 
 def shannon_envelope(samples: NDArray[np.floating], rate_hz: int, *, window_s: float = 0.04) -> Samples:
-    """Shannon energy, -x² log x², averaged over a window and scaled to 0..1; a value for each sample."""
+    """The Shannon energy envelope, which lifts heart sounds above both quiet noise and sharp spikes.
+
+    Args:
+        samples: One channel, of shape (n,), at any level.
+        rate_hz: Its sample rate.
+        window_s: The length of the moving mean over -x² log x².
+
+    Returns:
+        Of shape (n,), from 0 to 1.
+
+    References:
+        Puspasari et al., Automated Classification of Myocardial Infarction Based on Auscultation Position.
+
+    Examples:
+        >>> recording = pcgweb.simulate(seed=1).recording
+        >>> float(pcgweb.shannon_envelope(recording.samples, recording.rate_hz).max())
+        1.0
+    """
     peak = float(np.abs(samples).max(initial=0))
     if peak == 0:
         return np.zeros(len(samples), np.float32)

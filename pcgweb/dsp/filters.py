@@ -8,7 +8,25 @@ from pcgweb.recording import Samples
 
 
 def bandpass(samples: NDArray[np.floating], rate_hz: int, low_hz: float, high_hz: float) -> Samples:
-    """A zero-phase Butterworth band-pass. The upper edge is dropped where the rate cannot hold it."""
+    """A zero-phase Butterworth band-pass, of order 4 in each direction.
+
+    Args:
+        samples: One channel, of shape (n,).
+        rate_hz: Its sample rate.
+        low_hz: The lower edge, above 0.
+        high_hz: The upper edge. It is dropped where the rate cannot hold it.
+
+    Returns:
+        Of shape (n,), with no delay.
+
+    Raises:
+        ValueError: If the edges are out of order, or the lower one is beyond half of the rate.
+
+    Examples:
+        >>> offset = np.ones(2000)
+        >>> bool(np.abs(pcgweb.bandpass(offset, 2000, 20, 400)).max() < 1e-6)
+        True
+    """
     if high_hz < rate_hz / 2:
         sections = signal.butter(4, [low_hz, high_hz], "bandpass", fs=rate_hz, output="sos")
     else:

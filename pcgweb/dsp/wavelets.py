@@ -31,7 +31,28 @@ WAVELETS: dict[str, Callable[[_Curve], _Curve]] = {"morlet": _morlet, "bump": _b
 def scalogram(
     samples: NDArray[np.floating], rate_hz: int, frequencies_hz: ArrayLike, *, wavelet: str = "morlet"
 ) -> NDArray[np.float32]:
-    """Magnitudes by frequency and sample. A sine of amplitude 1 gives 1 at its own frequency."""
+    """The magnitude of the continuous wavelet transform.
+
+    Args:
+        samples: One channel, of shape (n,).
+        rate_hz: Its sample rate.
+        frequencies_hz: The wavelets' centres, of shape (f,), between 0 and half of the rate.
+        wavelet: "morlet", "bump" or "morse".
+
+    Returns:
+        Of shape (f, n). A sine of amplitude 1 gives 1 at its own frequency.
+
+    Raises:
+        PcgError: With the code bad_option, for another wavelet.
+
+    References:
+        Sugiyarto et al. compare these three on heart sounds; see docs/methods.md.
+
+    Examples:
+        >>> sine = np.sin(2 * np.pi * 100 * np.arange(2000) / 2000)
+        >>> [round(float(row[1000]), 2) for row in pcgweb.scalogram(sine, 2000, [50, 100])]
+        [0.0, 1.0]
+    """
     if wavelet not in WAVELETS:
         raise PcgError("bad_option", f"wavelet must be one of {', '.join(WAVELETS)}, not {wavelet!r}.")
     from scipy import fft

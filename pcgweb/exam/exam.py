@@ -18,8 +18,15 @@ class Take:
     """A recording with its analysis.
 
     Attributes:
+        recording: The sound.
+        analysis: What `analyze` found in it, which also holds its position.
         file: The name that it came under, if any.
         recorded: When it was made, if that is known; by default, the time that the recording carries.
+
+    Examples:
+        >>> recording = pcgweb.simulate(seed=1).recording
+        >>> pcgweb.Take(recording, pcgweb.analyze(recording, "mitral")).analysis.position.value
+        'mitral'
     """
 
     recording: Recording
@@ -45,6 +52,10 @@ class Unread:
         position: The position that it was given for, if any.
         code: The code of the PcgError that refused it.
         message: That error's message.
+
+    Examples:
+        >>> pcgweb.Unread("a.pdf", "apex", "not_audio", "It is a PDF.").position.value
+        'mitral'
     """
 
     file: str | None
@@ -63,7 +74,19 @@ class Unread:
 
 @dataclass(frozen=True)
 class Exam:
-    """One person's recordings, the answer that they add up to, and the files that could not be read."""
+    """One person's recordings, and the answer that they add up to. Make one with `Exam.of`.
+
+    Attributes:
+        takes: The recordings with their analyses.
+        summary: The verdict for the person, its probability, and the position to record next.
+        unread: The files that could not be read.
+
+    Examples:
+        >>> recording = pcgweb.simulate(seed=1, murmur="holosystolic").recording
+        >>> exam = pcgweb.Exam.of([pcgweb.Take(recording, pcgweb.analyze(recording, "mitral"))])
+        >>> exam.summary.verdict.value, exam.summary.loudest_position.value
+        ('murmur', 'mitral')
+    """
 
     takes: tuple[Take, ...]
     summary: Summary
@@ -79,6 +102,9 @@ class Exam:
         Args:
             takes: The recordings with their analyses. A position may have several.
             unread: The files that could not be read. Each counts as a position that was tried.
+
+        Returns:
+            The exam.
 
         Examples:
             >>> unread = Unread("a.pdf", Position.MITRAL, "not_audio", "It is a PDF.")
@@ -105,8 +131,14 @@ class Exam:
             age: In years, or an `AgeRange`. Without it, only a rate that is abnormal at every age counts.
             symptoms: Whatever the person reports. Any leads to a clinician.
 
+        Returns:
+            The step, its reasons, and the limits that the heart rate was held to.
+
         Raises:
             PcgError: With the code bad_age.
+
+        References:
+            The limits: Fleming et al., Lancet 2011;377:1011; NEWS2, Royal College of Physicians, 2017.
 
         Examples:
             >>> Exam.of([]).advise(age=70, symptoms=["Dizziness"]).next_step.value
@@ -115,7 +147,22 @@ class Exam:
         return advise([take.analysis for take in self.takes], self.summary, age=age, symptoms=symptoms)
 
     def to_dict(self, *, age: Age | None = None, symptoms: Iterable[str] = ()) -> dict[str, Any]:
-        """The next step, the answer and the recordings, as JSON values. Takes the arguments of `advise`."""
+        """The next step, the answer and the recordings, as JSON values.
+
+        Args:
+            age: As for `advise`.
+            symptoms: As for `advise`.
+
+        Returns:
+            What `pcgweb exam --json` prints, without `person`, `simulated` and `lesions`.
+
+        Raises:
+            PcgError: With the code bad_age.
+
+        Examples:
+            >>> pcgweb.Exam.of([]).to_dict()["next_step"]
+            'retake'
+        """
         recordings = [take.to_dict() for take in self.takes] + [each.to_dict() for each in self.unread]
         advice = self.advise(age=age, symptoms=symptoms).model_dump(mode="json")
         return {**advice, **self.summary.model_dump(mode="json"), "recordings": recordings}

@@ -45,8 +45,15 @@ def write_exam(record: ExamRecord) -> bytes:
     Args:
         record: The exam, from `ExamRecord.of` or `read_exam`.
 
+    Returns:
+        The bytes of the file, which docs/exam-file.md describes.
+
     Raises:
         PcgError: With the code too_large or too_long, for an exam that `read_exam` would refuse for its size.
+
+    Examples:
+        >>> pcgweb.write_exam(pcgweb.ExamRecord.of(pcgweb.Exam.of([])))[:2]
+        b'PK'
     """
     takes, unread = record.exam.takes, record.exam.unread
     if len(takes) > MAX_TAKES or len(unread) > MAX_UNREAD:
@@ -112,8 +119,16 @@ def read_exam(source: Source) -> ExamRecord:
     Args:
         source: A path, bytes, or a file that is open for binary reading.
 
+    Returns:
+        The sound, the results and the person's details, as they were written.
+
     Raises:
         PcgError: With the code not_found, empty, too_large, too_long, bad_exam, newer_exam or out_of_memory.
+
+    Examples:
+        >>> record = pcgweb.ExamRecord.of(pcgweb.Exam.of([]), person=pcgweb.Person(age_years=7))
+        >>> pcgweb.read_exam(pcgweb.write_exam(record)).person.age_years
+        7.0
     """
     data = read_source(source)
     archive = Archive(data) if data.startswith(b"PK") else None

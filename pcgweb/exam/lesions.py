@@ -16,10 +16,19 @@ def exam_lesions(exam: Exam, *, age: Age | None = None, models: ModelsDir = None
         models: A folder whose models take the place of the shipped ones.
 
     Returns:
-        None if no murmur was heard.
+        Each lesion as suggested, not suggested or cannot tell, with the reason. None if no murmur was heard.
 
     Raises:
         PcgError: With the code bad_age or bad_model.
+
+    References:
+        The labels are from Ali et al., 2024, BUET Multi-disease Heart Sound Dataset.
+
+    Examples:
+        >>> recording = pcgweb.simulate(seed=1, murmur="mid_systolic").recording
+        >>> exam = pcgweb.Exam.of([pcgweb.Take(recording, pcgweb.analyze(recording, "aortic"))])
+        >>> len(pcgweb.exam_lesions(exam, age=7).cannot_tell)
+        5
     """
     if exam.summary.verdict is not Verdict.MURMUR:
         return None

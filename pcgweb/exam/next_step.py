@@ -13,6 +13,13 @@ from pcgweb.screening.rhythm import overall_rhythm
 
 
 class NextStep(StrEnum):
+    """What to do next: see_clinician, retake or none.
+
+    Examples:
+        >>> pcgweb.Exam.of([]).advise().next_step is pcgweb.NextStep.RETAKE
+        True
+    """
+
     SEE_CLINICIAN = "see_clinician"
     RETAKE = "retake"
     NONE = "none"
@@ -39,9 +46,15 @@ class Advice(Value):
     """What a person should do next, and why.
 
     Attributes:
+        next_step: Act on this, not on the verdict alone.
         next_step_reasons: Empty exactly when nothing is advised.
         rhythm: The kind and the heart rate over all the recordings.
         heart_rate_limits_bpm: The slowest and the fastest rate that pass at the person's age.
+
+    Examples:
+        >>> advice = pcgweb.Exam.of([]).advise(symptoms=["Dizziness"])
+        >>> [reason.value for reason in advice.next_step_reasons]
+        ['symptoms']
     """
 
     next_step: NextStep

@@ -30,7 +30,21 @@ _TIDY = BeforeValidator(lambda value: writable(value) if isinstance(value, str) 
 
 
 class Person(Value):
-    """Whatever was typed in; all of it is optional."""
+    """What is known of the person. All of it is optional.
+
+    Attributes:
+        name: Up to 200 characters.
+        age_years: From 0 to 130.
+        symptoms: Any of them leads to a clinician.
+        notes: Up to 2,000 characters, for the clinician.
+
+    Raises:
+        pydantic.ValidationError: For a value beyond those limits. It is a ValueError.
+
+    Examples:
+        >>> pcgweb.Person(age_years=0.5).age_years
+        0.5
+    """
 
     name: Annotated[str, Field(max_length=MAX_NAME_CHARS), _TIDY] = ""
     age_years: float | None = Field(default=None, ge=0, le=MAX_AGE_YEARS)
@@ -40,12 +54,20 @@ class Person(Value):
 
 @dataclass(frozen=True)
 class ExamRecord:
-    """An exam as it is saved and exported.
+    """An exam as it is saved and exported. Make one with `ExamRecord.of` or `read_exam`.
 
     Attributes:
+        exam: The recordings and their results.
+        person: Whose they are.
+        simulated: Whether any of the sound came from the simulator.
         created: When the exam was put together, which may be long after its recordings were made.
         model_hashes: The SHA-256 of each model that gave a result, by the model's name.
         analysed: When the results were worked out; None for an exam file that does not say.
+
+    Examples:
+        >>> person = pcgweb.Person(symptoms=["Dizziness"])
+        >>> pcgweb.ExamRecord.of(pcgweb.Exam.of([]), person=person).advice.next_step.value
+        'see_clinician'
     """
 
     exam: Exam
@@ -64,7 +86,24 @@ class ExamRecord:
     def of(
         cls, exam: Exam, *, person: Person | None = None, simulated: bool = False, models: ModelsDir = None
     ) -> Self:
-        """The record of an exam that has just been analysed with `models`."""
+        """The record of an exam that has just been analysed.
+
+        Args:
+            exam: From `Exam.of`.
+            person: Whose it is.
+            simulated: Whether any of the sound came from the simulator. Every export then says so.
+            models: The folder that was given to `analyze`, if any.
+
+        Returns:
+            The record, dated now.
+
+        Raises:
+            PcgError: With the code bad_model.
+
+        Examples:
+            >>> sorted(pcgweb.ExamRecord.of(pcgweb.Exam.of([])).model_hashes)
+            ['rhythm', 'screening']
+        """
         methods = (name for take in exam.takes for name in take.analysis.methods)
         names = dict.fromkeys(["screening", RHYTHM_MODEL, *methods])
         hashes = {name: load_card(name, models).sha256 for name in names}

@@ -9,6 +9,13 @@ from pcgweb.recording import Segment, Stretch, Value
 
 
 class Verdict(StrEnum):
+    """The answer on murmurs: murmur, no_murmur or inconclusive.
+
+    Examples:
+        >>> pcgweb.Verdict("inconclusive").words
+        'Could not tell'
+    """
+
     MURMUR = "murmur"
     NO_MURMUR = "no_murmur"
     INCONCLUSIVE = "inconclusive"
@@ -83,7 +90,15 @@ class Quality(Value):
 
 
 class RhythmKind(StrEnum):
-    """`IRREGULAR` is the pattern of atrial fibrillation; `BREATHING` is a pulse that follows the breath."""
+    """The rhythm: regular, breathing, extra_beats, pauses or irregular.
+
+    `IRREGULAR` is the pattern of atrial fibrillation; `BREATHING` is a pulse that follows the breath.
+
+    Examples:
+        >>> recording = pcgweb.simulate(seed=1, duration_s=30, rhythm="irregular").recording
+        >>> pcgweb.analyze(recording).rhythm.kind is pcgweb.RhythmKind.IRREGULAR
+        True
+    """
 
     REGULAR = "regular"
     BREATHING = "breathing"
