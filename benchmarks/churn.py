@@ -18,7 +18,7 @@ from tests.browser.rig import Server
 _AT_ONCE = 8
 # The session timeout of .streamlit/config.toml, and the collection after it.
 _LINGER_S = 40
-# Abandoned recordings hold their seats for a while, and these come far faster than people do.
+# Abandoned recordings hold their slots for a while, and these come far faster than people do.
 _ROOMY = {"PCGWEB_MAX_RECORDINGS": 1000}
 
 

@@ -17,7 +17,7 @@ from pcgweb.bundled import MODELS_DIR
 from pcgweb.errors import PcgError
 from pcgweb.recording import Value
 
-# From format 2 a screening model also judges audibility, which an earlier release would ignore.
+# From format 2 a screening model also checks audibility, which an earlier release would ignore.
 CARD_FORMAT = 2
 # The least length that every network takes.
 _IDLE_LENGTH = 4

@@ -42,15 +42,15 @@ def writing(path: Path) -> Iterator[BinaryIO]:
                 yield device
             return
         target = path.resolve()
-        draft = target.with_name(f".pcgweb-{os.getpid()}.part")
+        partial = target.with_name(f".pcgweb-{os.getpid()}.part")
         try:
-            with draft.open("wb") as file:
+            with partial.open("wb") as file:
                 if target.exists():
-                    shutil.copymode(target, draft)
+                    shutil.copymode(target, partial)
                 yield file
-            draft.replace(target)
+            partial.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            partial.unlink(missing_ok=True)
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -11,7 +11,7 @@ from pcgweb.screening.findings import Fault, Timing
 
 
 class Calibration(Value):
-    """`timings` and `shows_loudness` list the traits that clearly beat guessing.
+    """`timings` and `shows_loudness` tell which descriptions of a murmur clearly beat guessing.
 
     A probability from `borderline_from` up to `threshold` gets no answer. `limits` holds the logit above
     which each check names its fault. A sound is cleared only if its logit for "no heartbeat" lies under the

@@ -159,7 +159,7 @@ class Loudness(StrEnum):
 
 
 class Murmur(Value):
-    """A heard murmur. A trait is None where the model does not clearly beat guessing.
+    """A heard murmur. Timing and loudness are None where the model does not clearly beat guessing.
 
     `strength` ranks the recordings of one person by how audible the murmur is. `stretches` mark it in each
     beat. `within` is set when it stands out in one part of a long recording.

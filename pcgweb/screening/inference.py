@@ -23,7 +23,7 @@ _FRAME_BLOCK = 4
 class FrameOutputs:
     """The frame network's outputs.
 
-    By frame: the chance of each state, the chance that the heart is cleanly audible, and a murmur logit.
+    By frame: the probability of each state and that the heart is cleanly audible, and a murmur logit.
     For the average clean beat, logits: a murmur, a recording that a listener would not vouch for, a loud
     murmur, each timing, and each of CHECKS where the model has them. `peaks` is the sound's own
     level by frame, and `bands` that of each band above its background.
@@ -55,7 +55,7 @@ class MapOutputs:
 
 
 def has_checks(model: Model) -> bool:
-    """Whether the model judges audibility. One that does not is given sound just as it was in training."""
+    """Whether the model checks audibility. One that does not is given sound just as it was in training."""
     return any(output.name == "checks" for output in model.session.get_outputs())
 
 

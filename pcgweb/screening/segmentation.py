@@ -1,4 +1,4 @@
-"""The duration-aware decoder: from the chance of each state in each frame to whole beats.
+"""Duration-aware segmentation: from the probability of each state in each frame to whole beats.
 
 It searches over candidate sounds, not over frames as a semi-Markov model does. That is a hundred times less
 work, needs no estimate of the heart rate, and lets the chain of beats break where the heart is lost.

@@ -13,7 +13,7 @@ from pcgweb.screening.segmentation import Beat
 
 # A rub or a few breaths last less long than this.
 _SHORTEST_S, _FEWEST_BEATS = 7.0, 7
-# Hearing a stretch again takes time, which a lower logit would not repay.
+# Measuring a stretch again takes time, which a lower logit would not repay.
 _WORTH_MEASURING = -2.0
 # The stretch runs on while the beats' logit stays this near to its highest.
 _WITHIN = 1.5

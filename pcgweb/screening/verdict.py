@@ -24,9 +24,9 @@ from pcgweb.screening.stretch import likeliest_stretch, stretch_margin
 
 @dataclass(frozen=True)
 class Measurement:
-    """A recording as the networks heard it, before any threshold.
+    """The networks' outputs for a recording, before any threshold.
 
-    `stretch` is the part of a long recording that is likeliest to hold a murmur, and that part heard alone.
+    `stretch` is the part of a long recording that is likeliest to hold a murmur, measured alone.
     """
 
     recording: Recording
