@@ -101,8 +101,8 @@ def _shipped(name, changes):
 
 
 @contextmanager
-def nginx(folder, replicas):
-    """deploy/nginx.conf, with only its ports and its certificate changed."""
+def nginx(folder, replicas, *, log_level="warn"):
+    """deploy/nginx.conf, with only its ports, its paths and the level of its error log changed."""
     port = free_port()
     certificate = (
         "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout privkey.pem -out fullchain.pem"
@@ -112,6 +112,8 @@ def nginx(folder, replicas):
         "listen 80": f"listen 127.0.0.1:{free_port()}",
         "listen 443": f"listen 127.0.0.1:{port}",
         "/etc/letsencrypt/live/pcgweb.example.org": str(folder),
+        "/var/log/nginx/pcgweb.": f"{folder}/",
+        "error.log crit": f"error.log {log_level}",
         **{f":{8501 + i}": f":{replica.port}" for i, replica in enumerate(replicas)},
     }
     spools = (f"{name}_temp_path {name};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))

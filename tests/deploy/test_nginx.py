@@ -2,6 +2,7 @@
 
 import ssl
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from http.client import HTTPSConnection
@@ -20,8 +21,11 @@ PAGE, HEALTH, WEBSOCKET, SCRIPT = "/", "/_stcore/health", "/_stcore/stream", "/s
 class Replica(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
+        self.server.headers = self.headers
         self.server.awake.wait()
         self.send_response(200)
+        if "own-cookie" in self.path:
+            self.send_header("Set-Cookie", "_streamlit_xsrf=new")
         self.end_headers()
         self.wfile.write(b"%d" % self.server.number)
 
@@ -44,20 +48,23 @@ def site(tmp_path):
             threading.Thread(target=replica.serve_forever, args=[0.01]).start()
             stack.callback(replica.shutdown)
             stack.callback(replica.awake.set)
-        proxy = stack.enter_context(nginx(tmp_path, replicas))
+        proxy = stack.enter_context(nginx(tmp_path, replicas, log_level="crit"))
         trust = ssl.create_default_context(cafile=tmp_path / "fullchain.pem")
         trust.check_hostname = False
 
-        def ask(path, cookie=None, method="GET"):
+        answers = []
+
+        def ask(path, cookie=None, method="GET", **headers):
             address = proxy.url.removeprefix("https://")
             with closing(HTTPSConnection(address, timeout=PATIENCE_S, context=trust)) as connection:
-                headers = {"Cookie": f"pcgweb_replica={cookie}"} if cookie else {}
+                headers |= {"Cookie": f"pcgweb_replica={cookie}"} if cookie else {}
                 connection.request(method, path, headers=headers)
                 response = connection.getresponse()
+                answers.append(response)
                 served_by = int(response.read()) if response.status == 200 else None
                 return served_by, response.getheader("Set-Cookie", "").partition(";")[0].partition("=")[2]
 
-        yield SimpleNamespace(replicas=replicas, ask=ask)
+        yield SimpleNamespace(replicas=replicas, ask=ask, answers=answers)
 
 
 @pytest.mark.parametrize("own", [1, 2])
@@ -80,6 +87,43 @@ def test_newcomers_are_spared_a_replica_that_has_hung(site):
     site.replicas[0].awake.clear()
     assert [site.ask(PAGE) for _ in range(4)] == [(2, "2")] * 4
     assert site.replicas[0].asked == [PAGE]
+
+
+@pytest.mark.parametrize(("own", "named"), [(1, 2), (2, 1), (None, 2)])
+def test_a_listeners_link_reaches_the_replica_that_it_names_and_sets_no_cookie(site, own, named):
+    paths = ["/?listen=abc", HEALTH, WEBSOCKET, SCRIPT, "/own-cookie"]
+    assert {site.ask(f"/replica/{named}{path}", own) for path in paths} == {(named, "")}
+    assert site.replicas[named - 1].asked == paths
+
+
+# After a failure, Streamlit's page tries the address one level up, which must not be another replica.
+@pytest.mark.parametrize("path", ["/replica/3/", "/replica/_stcore/health", "/replica/_stcore/stream"])
+def test_an_address_that_names_no_replica_reaches_none(site, path):
+    assert site.ask(path, 1) == (None, "")
+    assert site.answers[0].status == 404
+
+
+@pytest.mark.parametrize("own", [1, 2])
+def test_a_replica_is_told_its_number_and_the_visitors_address_whatever_the_visitor_says(site, own):
+    site.ask(WEBSOCKET, own, **{"X-Forwarded-For": "127.0.0.9", "X-Pcgweb-Replica": "7"})
+    headers = site.replicas[own - 1].headers
+    assert headers.get_all("X-Forwarded-For") == ["127.0.0.1"]
+    assert headers.get_all("X-Pcgweb-Replica") == [str(own)]
+
+
+def test_no_token_is_logged_or_passed_on_as_a_referrer(site, tmp_path):
+    site.ask("/?invite=secret", 1, Referer="https://127.0.0.1/?listen=secret")
+    site.ask("/replica/2/?listen=secret")
+    site.replicas[0].shutdown()
+    site.replicas[0].server_close()
+    assert site.ask("/replica/1/?listen=secret")[0] == 2
+    assert {answer.getheader("Referrer-Policy") for answer in site.answers} == {"strict-origin"}
+    deadline = time.monotonic() + PATIENCE_S
+    while (log := (tmp_path / "access.log").read_text()).count("\n") < 3 and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert '"GET /replica/1/" 200' in log
+    assert '"502, 200"' in log
+    assert "secret" not in log + (tmp_path / "error.log").read_text()
 
 
 @pytest.mark.slow
