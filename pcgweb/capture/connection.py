@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pydantic import ValidationError
 
 from pcgweb.capture.messages import Chunk, Offer, Progress, Reply, Request
+from pcgweb.capture.monitor import Monitor
 from pcgweb.capture.peer import Peer
 from pcgweb.capture.stream import Stream
 from pcgweb.errors import PcgError
@@ -42,6 +43,7 @@ class Connection:
     def __init__(self, settings: Settings, capacity: Capacity) -> None:
         self.reply = Reply()
         self.collected: str | None = None
+        self.monitor: Monitor | None = None
         self._settings = settings
         self._capacity = capacity
         self._name = secrets.token_hex(8)
@@ -95,6 +97,8 @@ class Connection:
             self._close_peer()
             self._stream = None
             self._capacity.release(self._name)
+            if monitor := self.monitor:
+                monitor.on_silence()
 
     def _receive(self, chunk: Chunk) -> Progress:
         waiting = self._finished is not None and self._finished.last.stream == chunk.stream
@@ -102,12 +106,17 @@ class Connection:
             return Progress(stream=chunk.stream, received=chunk.offset + len(chunk.pcm) // 2, waiting=waiting)
         if self._stream is None or self._stream.name != chunk.stream:
             self._stream = Stream(chunk, self._settings.models)
-        stream = self._stream
+        stream, monitor = self._stream, self.monitor
         try:
-            if stream.add(chunk) and chunk.keep and chunk.last:
+            if stream.add(chunk, monitor) and chunk.keep and chunk.last:
                 self._finished, self._stream = _Finished(chunk, stream.recording(_warnings(chunk))), None
+                if monitor:
+                    monitor.on_silence()
                 return Progress(stream=stream.name, received=stream.received, waiting=True)
-            return Progress(stream=stream.name, received=stream.received, advice=stream.advice())
+            advice = stream.latest_advice() if monitor else stream.advice()
+            if monitor:
+                monitor.on_coaching(advice)
+            return Progress(stream=stream.name, received=stream.received, advice=advice)
         except PcgError as error:
             self.hang_up()
             return Progress(stream=stream.name, error=error.to_dict())
@@ -115,7 +124,7 @@ class Connection:
     def _connect(self, call: str, answer: str | None) -> Offer | None:
         if self._peer is None or self._peer.call != call:
             self._close_peer()
-            self._peer = Peer(call, self._settings, self.on_data, IDLE_S)
+            self._peer = Peer(call, self._settings, self.on_data, IDLE_S, lambda: self.monitor is not None)
         if answer is None:
             return self._peer.offer
         self._peer.accept(answer)

@@ -8,8 +8,10 @@ from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING
 
+from pcgweb.capture.addresses import is_reachable, restrict_addresses
 from pcgweb.capture.ice import ice_servers
 from pcgweb.capture.messages import IceServer, Offer
+from pcgweb.capture.worker import COACHING
 from pcgweb.settings import Settings
 
 if TYPE_CHECKING:
@@ -17,19 +19,27 @@ if TYPE_CHECKING:
 
 _LOG = logging.getLogger(__name__)
 _MAX_UNSENT_BYTES = 64_000
+_MAX_UNANSWERED = 32
 _STARTING = threading.Lock()
 
 
 class Peer:
     """Makes an `offer` in the background, then answers each message with `respond`.
 
-    It closes itself after `idle_s` of silence, so an abandoned call holds no socket.
+    It closes itself after `idle_s` of silence, so an abandoned call holds no socket. `respond` runs on the
+    coaching thread, unless `is_quick` says that it will not keep the other peers waiting.
     """
 
     def __init__(
-        self, call: str, settings: Settings, respond: Callable[[str | bytes], str], idle_s: float
+        self,
+        call: str,
+        settings: Settings,
+        respond: Callable[[str | bytes], str],
+        idle_s: float,
+        is_quick: Callable[[], bool] = lambda: False,
     ) -> None:
         self.call = call
+        self._is_quick = is_quick
         self.offer: Offer | None = None
         self._answers: asyncio.Queue[str] = asyncio.Queue(1)
         with _STARTING:
@@ -56,16 +66,15 @@ class Peer:
             servers = await asyncio.to_thread(ice_servers, settings)
             connection = new_connection(settings, servers)
             channel = connection.createDataChannel("pcm", negotiated=True, id=0)
-            heard, over = asyncio.Event(), asyncio.Event()
+            messages: asyncio.Queue[str | bytes | None] = asyncio.Queue()
 
             def on_message(message: str | bytes) -> None:
-                heard.set()
-                if channel.readyState == "open" and channel.bufferedAmount < _MAX_UNSENT_BYTES:
-                    channel.send(respond(message))
+                # The browser sends again whatever goes unanswered.
+                if messages.qsize() < _MAX_UNANSWERED and channel.bufferedAmount < _MAX_UNSENT_BYTES:
+                    messages.put_nowait(message)
 
             channel.on("message", on_message)
-            channel.on("close", over.set)
-            channel.on("close", heard.set)
+            channel.on("close", lambda: messages.put_nowait(None))
             await connection.setLocalDescription(await connection.createOffer())
             sdp = connection.localDescription.sdp
             self.offer = Offer(call=self.call, sdp=sdp, ice_servers=servers, turn_only=settings.turn_only)
@@ -73,9 +82,18 @@ class Peer:
             await connection.setRemoteDescription(
                 RTCSessionDescription(_reachable(answer, settings), "answer")
             )
-            while not over.is_set():
-                heard.clear()
-                await asyncio.wait_for(heard.wait(), idle_s)
+            while channel.readyState != "closed":
+                # Not wait_for, which before Python 3.12 can swallow the cancellation that closes this peer.
+                async with asyncio.timeout(idle_s):
+                    message = await messages.get()
+                if message is None or channel.readyState != "open":
+                    continue
+                if self._is_quick():
+                    reply = respond(message)
+                else:
+                    reply = await self._loop.run_in_executor(COACHING, respond, message)
+                if channel.readyState == "open":
+                    channel.send(reply)
         except TimeoutError:
             pass
         except Exception as error:  # aiortc meets a bad description with whatever its parser trips over
@@ -87,29 +105,20 @@ class Peer:
 
 def new_connection(settings: Settings, servers: tuple[IceServer, ...]) -> "RTCPeerConnection":
     # Imported here, off the way to the first page.
-    import aioice.ice
     from aiortc import RTCConfiguration, RTCIceServer, RTCPeerConnection
 
-    if addresses := [str(address) for address in settings.webrtc_addresses]:
-        # aiortc has no option for this: it binds every interface but loopback.
-        aioice.ice.get_host_addresses = lambda use_ipv4, use_ipv6: addresses
+    restrict_addresses(settings)
     # A list even when empty, or aiortc would ask a public STUN server.
     return RTCPeerConnection(RTCConfiguration([RTCIceServer(**dict(server)) for server in servers]))
 
 
 def _reachable(sdp: str, settings: Settings) -> str:
-    """The answer without the candidates that this server should not try.
-
-    An mDNS name would be asked for by multicast on the server's network, and a server that listens on
-    loopback reaches nothing else. The browser's own checks still reveal any address that works.
-    """
-    local = bool(settings.webrtc_addresses) and all(a.is_loopback for a in settings.webrtc_addresses)
+    """The answer without the candidates that this server should not try."""
 
     def wanted(line: str) -> bool:
         if not line.startswith("a=candidate:"):
             return line != "a=end-of-candidates"
-        host = line.split()[4]
-        return (host.startswith("127.") or host == "::1") if local else not host.endswith(".local")
+        return is_reachable(line.split()[4], settings)
 
     return "".join(f"{line}\r\n" for line in sdp.splitlines() if wanted(line))
 

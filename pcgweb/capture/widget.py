@@ -6,6 +6,7 @@ import streamlit as st
 
 from pcgweb.capture.connection import IDLE_S, Connection, OnRecorded
 from pcgweb.capture.messages import MAX_CHUNK_SAMPLES
+from pcgweb.capture.monitor import Monitor
 from pcgweb.capture.stream import MAX_LISTENING_S, MAX_RECORDING_S
 from pcgweb.hosting.assets import asset, script
 from pcgweb.hosting.capacity import Capacity
@@ -22,20 +23,23 @@ _card = st.components.v2.component(
 _relay = st.components.v2.component("pcgweb_relay", js=script("relay.js"))
 
 
-def recorder(position: Position, *, on_recorded: OnRecorded) -> None:
+def recorder(position: Position, *, on_recorded: OnRecorded, monitor: Monitor | None = None) -> None:
     """Draw the recorder for a position. A page has at most one.
 
     `on_recorded(position, recording, hands_free)` runs as a widget callback. After a hands-free recording
-    the recorder carries on by itself if that run draws it for another position.
+    the recorder carries on by itself if that run draws it for another position. A `monitor` hears the
+    microphone as it records, and the browser then sends its sound without delay.
     """
     settings = load_settings()
     if _CONNECTION_KEY not in st.session_state:
         st.session_state[_CONNECTION_KEY] = Connection(settings, _capacity())
     connection: Connection = st.session_state[_CONNECTION_KEY]
+    connection.monitor = monitor
     data = {
         "position": position.value,
         "collected": connection.collected,
         "path": settings.capture,
+        "monitored": monitor is not None,
         "maxRecordingS": MAX_RECORDING_S,
         "maxListeningS": MAX_LISTENING_S,
         "maxChunkSamples": MAX_CHUNK_SAMPLES,

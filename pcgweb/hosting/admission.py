@@ -30,6 +30,11 @@ def admit(*, began: bool = False) -> bool:
     return False
 
 
+def free_when_gone() -> None:
+    """For a page that admits its visitors by limits of its own: frees the session once its tab has gone."""
+    _session_id()
+
+
 @cache
 def _capacity() -> Capacity:
     return Capacity(load_settings().max_sessions, _IDLE_S)

@@ -56,6 +56,11 @@ class HeartFeed:
         activity = self.activity
         return activity is not None and activity.recording
 
+    @property
+    def oldest(self) -> int:
+        """The first sample that is still kept."""
+        return max(0, self.end - KEPT_S * RATE_HZ)
+
     def on_sound(self, pcm: bytes, rate_hz: int, position: Position, keep: bool) -> None:
         with self._lock:
             if self._closed:
@@ -68,7 +73,7 @@ class HeartFeed:
             del self._pcm[: -2 * KEPT_S * RATE_HZ]
             self.end += len(samples)
             for buffer in self._buffers:
-                buffer.push(samples)
+                buffer.push(samples, keep=keep)
 
     def on_coaching(self, coaching: Coaching) -> None:
         with self._lock:
@@ -82,7 +87,7 @@ class HeartFeed:
     def read(self, start: int, limit: int) -> tuple[int, bytes]:
         """At most `limit` samples from `start` on, or from the oldest that is kept, and where they begin."""
         with self._lock:
-            oldest = self.end - len(self._pcm) // 2
+            oldest = self.oldest
             start = min(max(start, oldest), self.end)
             return start, bytes(self._pcm[2 * (start - oldest) : 2 * (start - oldest + limit)])
 

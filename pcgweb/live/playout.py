@@ -9,8 +9,9 @@ Pcm = NDArray[np.int16]
 
 _MOST_HELD_S = 3.0
 # A skip sounds like an early beat, so only a backlog that is large and lasting is skipped.
-_SKIP_OVER_S = 0.12
-_SKIP_AFTER_S = 3.0
+_SKIP_OVER_S = 0.08
+_SKIP_KEPT_OVER_S = 0.5
+_SKIP_AFTER_S = 2.0
 
 
 class PlayoutBuffer:
@@ -23,9 +24,15 @@ class PlayoutBuffer:
         self._held: Pcm = np.zeros(0, np.int16)
         self._wait = self._lead
         self._played = self._least_held = 0
+        self._keep = False
 
-    def push(self, samples: Pcm) -> None:
+    def push(self, samples: Pcm, *, keep: bool = False) -> None:
+        """Sound to `keep` is a recording's. Any backlog is skipped before it, so as not to be in it."""
         with self._lock:
+            if keep and not self._keep:
+                self._held, self._played = self._held[-self._lead :], 0
+                self._wait = self._lead - len(self._held)
+            self._keep = keep
             self._held = np.concatenate([self._held, samples])[-round(_MOST_HELD_S * self._rate_hz) :]
 
     def pull(self, count: int) -> Pcm | None:
@@ -49,5 +56,6 @@ class PlayoutBuffer:
         self._played += count
         if self._played >= _SKIP_AFTER_S * self._rate_hz:
             self._played = 0
-            if (backlog := self._least_held - self._lead) > _SKIP_OVER_S * self._rate_hz:
+            backlog = self._least_held - self._lead
+            if backlog > (_SKIP_KEPT_OVER_S if self._keep else _SKIP_OVER_S) * self._rate_hz:
                 self._held = self._held[backlog:]

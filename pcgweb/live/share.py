@@ -1,5 +1,6 @@
 """One shared exam: who has asked to listen, who may, and for how long."""
 
+import base64
 import hmac
 import threading
 import time
@@ -12,6 +13,7 @@ from pcgweb.errors import PcgError
 from pcgweb.live.heart import RATE_HZ, HeartFeed
 from pcgweb.live.listener import Listener, PositionRequest, Standing, checked_name
 from pcgweb.live.snapshot import Snapshot
+from pcgweb.live.status import Sound
 from pcgweb.live.tokens import digest, new_token
 from pcgweb.live.voice import VoiceMixer
 from pcgweb.recording import Position
@@ -102,7 +104,7 @@ class Share:
         with self._lock:
             if self.ending:
                 return
-            before, self._snapshot = self._snapshot.takes, snapshot
+            before, self._snapshot = self._snapshot.takes, snapshot.after(self._snapshot)
             for listener in self._listeners:
                 asked = listener.request and listener.request.position
                 if asked and snapshot.takes.get(asked) is not before.get(asked):
@@ -168,12 +170,14 @@ class Share:
         with self._lock:
             return self._snapshot if self.serves(listener, session) else None
 
-    def sound_for(self, listener: Listener, session: str, start: int) -> tuple[int, bytes]:
-        """The next of the heart sound from sample `start` on, and the sample at which it really begins."""
+    def sound_for(self, listener: Listener, session: str, start: int) -> tuple[Sound, int] | None:
+        """The next of the heart sound from sample `start` on, and the sample that follows it."""
         with self._lock:
             if not self.serves(listener, session):
-                return start, b""
-            return self.heart.read(max(start, listener.first_sample), _MOST_READ_S * RATE_HZ)
+                return None
+            oldest = max(listener.first_sample, self.heart.oldest)
+            start, pcm = self.heart.read(max(start, oldest), _MOST_READ_S * RATE_HZ)
+        return Sound(start=start, pcm=base64.b64encode(pcm).decode(), oldest=oldest), start + len(pcm) // 2
 
     def request(self, listener: Listener, session: str, position: Position) -> None:
         """Ask for a position, or for its retake. This replaces the listener's earlier request."""

@@ -8,6 +8,7 @@ from pcgweb.hosting.admission import admit
 from pcgweb.recording import Position
 from pcgweb.ui import startup
 from pcgweb.ui.components import download, layout, transfer
+from pcgweb.ui.live import sharing, sharing_panel
 from pcgweb.ui.state import persistence
 from pcgweb.ui.state.page_state import PageState, Screen, current_page
 
@@ -20,21 +21,26 @@ def draw() -> None:
 
 def _draw(page: PageState) -> None:
     # Each part has a fixed place, so that one growing never remounts another, least of all the recorder.
-    parts = ("unseen", "top", "body", "bottom", "receiving")
-    unseen, top, body, bottom, receiving = (st.container(key=key) for key in parts)
+    unseen, top = st.container(key="unseen"), st.container(key="top")
+    bar, link, offer = (st.container(key=f"live_{key}") for key in ("bar", "link", "offer"))
+    body, bottom, receiving, call = (
+        st.container(key=key) for key in ("body", "bottom", "receiving", "live_unseen")
+    )
     with top:
-        admitted = admit(began=page.own.begun)
+        admitted = admit(began=page.own.begun or sharing.current_share() is not None)
     if admitted:
         transfer.collect(page)
     with unseen:
         persistence.persist(page)
         layout.move_focus(page)
+        sharing_panel.prepare(page)
     if not admitted:
         return
     with receiving:
         transfer.receive()
     with top:
         layout.header(page)
+    sharing_panel.controls(page, bar, link, offer)
     with bottom:
         layout.footer(page)
     with body:
@@ -47,3 +53,5 @@ def _draw(page: PageState) -> None:
     with unseen:
         download.deliver()
     page.notices_shown = len(page.notices)
+    with call:
+        sharing_panel.voice_call()

@@ -79,6 +79,9 @@ export class RecordingFlow {
   enter(phase) {
     this.phase = phase;
     this.enteredAt = performance.now();
+    // A voice call on this page must give way before the microphone opens, and fall silent before it records.
+    window.pcgwebRecorderPhase = phase;
+    window.dispatchEvent(new Event("pcgweb-recorder"));
   }
 
   // Both of these begin a new stream with the next sound.
@@ -105,6 +108,8 @@ export class RecordingFlow {
     this.transport.stream = this.stream ??= new Stream({ position, keep, handsFree, rateHz, limitS });
     this.stream.add(samples, gapS);
     this.onSound(samples, rateHz);
+    // Once for the blocks that came together.
+    if (this.page.monitored) queueMicrotask(() => this.phase === "ended" || this.transport.sendAhead());
     if (keep && this.stream.gaps > MOST_GAPS) return this.discard();
     if (!this.stream.full || this.stream.ended) return;
     if (keep) this.finish();

@@ -11,6 +11,7 @@ export class Stream {
     this.samples = new Int16Array(Math.floor(limitS * rateHz));
     this.length = 0;
     this.received = 0;
+    this.sent = 0;
     this.gapS = 0;
     this.gaps = 0;
     this.ended = false;
@@ -40,16 +41,17 @@ export class Stream {
   }
 
   // A Chunk, as in messages.py.
-  chunk(maxSamples) {
-    const end = Math.min(this.length, this.received + maxSamples);
-    const bytes = new Uint8Array(this.samples.buffer, 2 * this.received, 2 * (end - this.received));
+  chunk(maxSamples, offset = this.received) {
+    const end = Math.min(this.length, offset + maxSamples);
+    const bytes = new Uint8Array(this.samples.buffer, 2 * offset, 2 * (end - offset));
+    this.sent = end;
     return {
       stream: this.name,
       position: this.position,
       keep: this.keep,
       hands_free: this.handsFree,
       rate_hz: this.rateHz,
-      offset: this.received,
+      offset,
       pcm: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")),
       last: this.ended && end === this.length,
       gap_s: this.gapS,

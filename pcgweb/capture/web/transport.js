@@ -9,6 +9,8 @@ const RESEND_MS = 2000;
 const STALLED_MS = 4000;
 const OFFLINE_MS = 6000;
 const OFFER_MS = 20000;
+// Sound that is older than this is no longer live, and goes in long chunks.
+const LIVE_S = 1;
 
 let requests = 0;
 
@@ -70,9 +72,16 @@ export class Transport {
     this.send();
   }
 
-  send() {
+  // For a listener: sends what is new without waiting for an answer. On the websocket each message costs a script run.
+  sendAhead() {
+    const { stream } = this;
+    if (!this.peer?.open || !stream || stream.sent === stream.length || stream.behindS > LIVE_S) return;
+    this.send(Math.max(stream.sent, stream.received));
+  }
+
+  send(offset) {
     const direct = this.peer?.open;
-    const chunk = direct || this.path !== "webrtc" ? this.stream?.chunk(this.maxChunkSamples) : null;
+    const chunk = direct || this.path !== "webrtc" ? this.stream?.chunk(this.maxChunkSamples, offset) : null;
     const signal = this.peer?.signal;
     if (!chunk && !signal) return;
     this.sentAt = performance.now();

@@ -14,6 +14,7 @@ from pcgweb.ui.components import clinician, compare, figures, result, unread
 from pcgweb.ui.components.intervals import beat_intervals
 from pcgweb.ui.components.layout import heading
 from pcgweb.ui.components.markup import card, muted, notice, picture, show, tag
+from pcgweb.ui.live import sharing
 from pcgweb.ui.state.ingest import on_recorded, recordings_picker
 from pcgweb.ui.state.page_state import PageState, Screen, Step, action, current_page, go
 
@@ -46,7 +47,7 @@ def _recording(position: Position, take: Take | None) -> None:
         )
     with tools:
         with card("recorder"):
-            recorder(position, on_recorded=on_recorded)
+            recorder(position, on_recorded=on_recorded, monitor=sharing.monitor())
         with card("upload"):
             recordings_picker("Or upload a recording. Several at once are matched to positions by name.")
         if take:
