@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import (
@@ -35,6 +36,12 @@ def _shaped(pattern: str, example: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _postgresql(url: SecretStr) -> SecretStr:
+    if not re.match(r"postgres(ql)?(\+psycopg)?://", url.get_secret_value()):
+        raise ValueError("it must begin with postgresql://")
+    return url
+
+
 _HOST = r"[\w.-]+(:\d{1,5})?"
 _StunUrl = Annotated[str, _shaped(f"stun:{_HOST}", "stun:example.org:3478")]
 _TurnUrl = Annotated[
@@ -43,7 +50,7 @@ _TurnUrl = Annotated[
 
 
 class Settings(BaseSettings):
-    """docs/hosting.md describes each of these."""
+    """docs/hosting.md describes these, and docs/clinic-upkeep.md those of the clinic."""
 
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
@@ -51,6 +58,10 @@ class Settings(BaseSettings):
     models: DirectoryPath | None = None
 
     public_url: HttpUrl | None = None
+
+    clinic: Path | None = None
+    clinic_key: SecretStr | None = None
+    database_url: Annotated[SecretStr, AfterValidator(_postgresql)] | None = None
 
     max_sessions: int = Field(default=40, ge=1)
     max_recordings: int = Field(default=10, ge=1)

@@ -56,8 +56,9 @@ class ResultsWriter:
             " | ".join(problems),
             advice.rhythm.kind,
         ]
-        self._writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in cells])
+        self._writer.writerow([inert(cell) if isinstance(cell, str) else cell for cell in cells])
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
+    """The text as a cell that no spreadsheet takes for a formula."""
     return _FORMULA_START.sub(r"\1'", writable(text))
