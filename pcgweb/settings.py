@@ -94,6 +94,11 @@ class Settings(BaseSettings):
 @cache
 def load_settings() -> Settings:
     """The settings of this process, read once."""
+    return read_settings()
+
+
+def read_settings() -> Settings:
+    """The settings as the environment has them now."""
     try:
         return Settings()
     except ValidationError as error:

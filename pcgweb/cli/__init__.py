@@ -14,7 +14,7 @@ from pcgweb.cli.console import complain
 from pcgweb.errors import PcgError, memory_errors
 
 _ANALYSING = ("analyze", "exam", "batch")
-_COMMANDS = ("serve", *_ANALYSING, "train", "evaluate")
+_COMMANDS = ("serve", *_ANALYSING, "clinic", "train", "evaluate")
 _WRONG_CALLS = (
     "bad_call",
     "bad_manifest",
@@ -47,7 +47,11 @@ def run(arguments: Sequence[str]) -> None:
     )
     app.callback()(_pcgweb)
     for name in [name for name in arguments[:1] if name in _COMMANDS] or _COMMANDS:
-        app.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
+        command = getattr(import_module(f"{__name__}.{name}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
     try:
         with memory_errors():
             app(args=list(arguments), prog_name="pcgweb")

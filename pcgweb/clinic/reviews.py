@@ -49,7 +49,7 @@ class Reviews:
         )
 
     def ask_retake(self, session: str, visit: str, draft: Draft, *, version: int) -> int:
-        """Signs a request to record `draft.retake` again, or all positions. The link then takes a new exam."""
+        """Signs a request to record `draft.retake` again, or all positions. The link then takes an exam."""
         return self._sign(session, visit, draft, version, Outcome.RETAKE)
 
     def _sign(self, session: str, visit: str, draft: Draft, version: int, outcome: Outcome) -> int:

@@ -13,6 +13,7 @@ from pcgweb.exam.exam import Take, Unread
 from pcgweb.exam.next_step import Advice
 from pcgweb.exam.record import ExamRecord, Person, writable
 from pcgweb.export.attachments import attachments
+from pcgweb.export.reply import Finding, Reply
 from pcgweb.presentation import wording
 from pcgweb.presentation.advice import REASON_WORDS, STEP_WORDS, cautions, describe_pulse, describe_step
 from pcgweb.recording import Position
@@ -23,18 +24,30 @@ _Json = dict[str, Any]
 _LOCAL = "urn:pcgweb:code"
 _LOINC, _SNOMED, _UCUM = "http://loinc.org", "http://snomed.info/sct", "http://unitsofmeasure.org"
 _HL7 = "http://terminology.hl7.org/CodeSystem"
+_MURMUR = {"system": _SNOMED, "code": "88610006", "display": "Heart murmur"}
 
 
 @memory_errors()
-def fhir_bundle(record: ExamRecord, *, sound: bool = True) -> bytes:
+def fhir_bundle(record: ExamRecord, *, sound: bool = True, reply: Reply | None = None) -> bytes:
     """The exam as a FHIR R4 collection: one preliminary DiagnosticReport, and all that it refers to.
 
     Args:
-        record: The exam.
+        record: The exam, from `ExamRecord.of` or `read_exam`.
         sound: Whether to attach the recordings. Each attachment stays under 1 MB.
+        reply: A clinician's signed reply. It becomes a final DiagnosticReport of its own, which comes first
+            and names the clinician as its performer. The automated report stays preliminary.
 
     Returns:
         JSON, in UTF-8.
+
+    Raises:
+        PcgError: With the code out_of_memory.
+
+    Examples:
+        >>> import json
+        >>> bundle = json.loads(fhir_bundle(pcgweb.ExamRecord.of(pcgweb.Exam.of([]))))
+        >>> bundle["entry"][0]["resource"]["resourceType"]
+        'DiagnosticReport'
     """
     bundle = _Bundle(record)
     exam, summary, advice = record.exam, record.exam.summary, record.advice
@@ -65,6 +78,8 @@ def fhir_bundle(record: ExamRecord, *, sound: bool = True) -> bytes:
         conclusion=" ".join([wording.SIMULATED] * record.simulated + conclusion + list(wording.LIMITS)),
         conclusionCode=[_verdict(summary.verdict), _step(advice)],
     )
+    if reply:
+        _reply(bundle, reply, effective, simulated=record.simulated)
     return json.dumps(bundle.to_dict(), ensure_ascii=False, indent=1).encode()
 
 
@@ -131,8 +146,9 @@ class _Bundle:
         ]
 
     def to_dict(self) -> _Json:
-        # The report is made last, since it refers to the rest, but is what a reader wants first.
-        entries = [self._entries[-1], *self._entries[:-1]]
+        # A report is made after what it refers to, but is what a reader wants first.
+        reports = [each for each in self._entries if each["resource"]["resourceType"] == "DiagnosticReport"]
+        entries = [*reversed(reports), *(each for each in self._entries if each not in reports)]
         return _filled(
             resourceType="Bundle",
             meta=self._meta,
@@ -140,6 +156,48 @@ class _Bundle:
             timestamp=_date_time(datetime.now(UTC)),
             entry=entries,
         )
+
+
+def _reply(bundle: _Bundle, reply: Reply, effective: _Json, *, simulated: bool) -> None:
+    """With codes of its own and no device, so that no program takes it for the automated answer."""
+    name = " ".join(reply.clinician.split())
+    shared = {
+        "status": "final",
+        "subject": bundle.patient,
+        "issued": _date_time(reply.signed),
+        "performer": [bundle.add("Practitioner", name=name and [{"text": name}])],
+        **effective,
+    }
+    results = []
+    for position, finding in reply.findings.items():
+        value = _concept(_LOCAL, f"clinician-{finding}", finding.words)
+        if finding is Finding.MURMUR:
+            value["coding"].insert(0, _MURMUR)
+        results.append(
+            bundle.add(
+                "Observation",
+                category=[_concept(f"{_HL7}/observation-category", "exam", "Exam")],
+                code=_concept(_LOCAL, "clinician-finding", "Clinician's finding at one position"),
+                valueCodeableConcept=value,
+                bodySite=_site(position),
+                **shared,
+            )
+        )
+    again = ", ".join(map(wording.position_name, reply.retake))
+    conclusion = [
+        wording.SIMULATED * simulated,
+        reply.outcome.words,
+        again and f"These positions are to be recorded again: {again}.",
+        reply.advice.strip(),
+    ]
+    bundle.add(
+        "DiagnosticReport",
+        code=_concept(_LOCAL, "clinician-review", "Clinician's review of heart sounds"),
+        result=results,
+        conclusion=" ".join(filter(None, conclusion)),
+        conclusionCode=[_concept(_LOCAL, f"clinician-{reply.outcome}", reply.outcome.words)],
+        **shared,
+    )
 
 
 def _advice(bundle: _Bundle, advice: Advice, effective: _Json) -> list[_Json]:
@@ -262,7 +320,7 @@ def _screening() -> _Json:
 def _verdict(verdict: Verdict) -> _Json:
     concept = _concept(_LOCAL, verdict.value, verdict.words)
     if verdict is Verdict.MURMUR:
-        concept["coding"].insert(0, {"system": _SNOMED, "code": "88610006", "display": "Heart murmur"})
+        concept["coding"].insert(0, _MURMUR)
     return concept
 
 

@@ -1,6 +1,7 @@
 """The report for a clinician: the next step on the first page, what it rests on on the second."""
 
 import io
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -18,6 +19,8 @@ from pcgweb.exam.next_step import Advice, NextStep
 from pcgweb.exam.record import ExamRecord, Person, writable
 from pcgweb.export import plots
 from pcgweb.export.fonts import typed_text
+from pcgweb.export.reply import Outcome, Reply
+from pcgweb.export.reply_page import draw_banner, draw_reply
 from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, TINT, WIDTH, Sheet
 from pcgweb.presentation import chest, wording
 from pcgweb.presentation.advice import (
@@ -34,6 +37,9 @@ from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 
 _TITLE = "Heart-sound screening"
+_AUTOMATED = "Automated and preliminary; not reviewed by a clinician."
+_BESIDE_REPLY = "Automated; the clinician's reply is on page 1."
+_REPLY = "A clinician's reply; the automated result follows it."
 _RIGHT = MARGIN + WIDTH
 _CHEST_WIDTH = 76
 _LIMITS_Y, _FOOTER_Y = 251, 287
@@ -58,31 +64,53 @@ _COLUMNS_X = {
 
 
 @memory_errors()
-def pdf_report(record: ExamRecord) -> bytes:
+def pdf_report(record: ExamRecord, *, reply: Reply | None = None) -> bytes:
     """The exam as a PDF for a clinician: two A4 pages, and more only if its recordings need them.
 
     Args:
         record: The exam, from `ExamRecord.of` or `read_exam`.
+        reply: A clinician's signed reply. It goes on a page of its own, before the automated result.
+
+    Returns:
+        The content of the file. A character that no installed font has is drawn as a question mark.
+
+    Raises:
+        PcgError: With the code out_of_memory.
+
+    Examples:
+        >>> recording = pcgweb.simulate(seed=1).recording
+        >>> take = pcgweb.Take(recording, pcgweb.analyze(recording, "mitral"))
+        >>> pdf_report(pcgweb.ExamRecord.of(pcgweb.Exam.of([take])))[:5]
+        b'%PDF-'
     """
-    pages = 2 if record.exam.takes else 1
-    content, filled = _render(record, pages)
-    return content if filled == pages else _render(record, filled)[0]
+    pages = (2 if record.exam.takes else 1) + bool(reply)
+    content, filled = _render(record, reply, pages)
+    return content if filled == pages else _render(record, reply, filled)[0]
 
 
-def _render(record: ExamRecord, pages: int) -> tuple[bytes, int]:
+def _render(record: ExamRecord, reply: Reply | None, pages: int) -> tuple[bytes, int]:
     """The report, with `pages` in its footers, and the number of pages that it came to."""
     exam, advice = record.exam, record.advice
     ticks = is_clear(advice, [take.analysis for take in exam.takes], record.person.age_years)
     remarks = _remarks(exam)
     typed = [typed_text(record.person), remarks, *exam.warnings, *map(_why_unread, exam.unread)]
+    # Where a clinician doubts the automated answer, nothing in the report may look like an all-clear.
+    doubted = bool(reply and (reply.outcome is not Outcome.NO_REFERRAL or not reply.hears_no_murmur))
+    ticks = ticks and not doubted
+    typed += [unicodedata.normalize("NFC", f"{reply.clinician} {reply.advice}")] if reply else []
     # Only the fonts go to this folder; the report stays in memory.
     with TemporaryDirectory(prefix="pcgweb-fonts-", ignore_cleanup_errors=True) as folder:
         sheet = Sheet(" ".join(typed), Path(folder))
         sheet.set_title(_TITLE)
         sheet.set_lang("en")
         sheet.set_creator(f"pcgweb {__version__}")
-        new_page = partial(_new_page, sheet, record, pages)
-        y = _answer(sheet, record, advice, new_page(), ticks)
+        new_page = partial(_new_page, sheet, record, pages, _BESIDE_REPLY if reply else _AUTOMATED)
+        if reply:
+            draw_reply(sheet, reply, exam, partial(_new_page, sheet, record, pages, _REPLY))
+        y = new_page()
+        if reply:
+            y = draw_banner(sheet, "Automated result. The clinician's reply on page 1 takes precedence.", y)
+        y = _answer(sheet, record, advice, y, ticks, doubted)
         _limits(sheet)
         y = _positions(sheet, exam, y, new_page, ticks)
         if plot := interval_plot([take.analysis for take in exam.takes]):
@@ -95,7 +123,7 @@ def _render(record: ExamRecord, pages: int) -> tuple[bytes, int]:
         return bytes(sheet.output()), sheet.page
 
 
-def _new_page(sheet: Sheet, record: ExamRecord, pages: int) -> float:
+def _new_page(sheet: Sheet, record: ExamRecord, pages: int, source: str) -> float:
     sheet.add_page()
     sheet.label(MARGIN, 19, _TITLE, 16, ACCENT, bold=True)
     sheet.label(_RIGHT, 19, f"{record.created.astimezone(UTC):%d %B %Y, %H:%M} UTC", 9, MUTED, anchor=1)
@@ -113,20 +141,23 @@ def _new_page(sheet: Sheet, record: ExamRecord, pages: int) -> float:
         sheet.label(MARGIN + WIDTH / 2, y + 6.1, wording.SIMULATED, 9, bold=True, anchor=0.5)
         y += 7
     model = record.model_hashes.get("screening", "unknown")[:12]
-    made = f"pcgweb {__version__}, model {model}. Automated and preliminary; not reviewed by a clinician."
+    made = f"pcgweb {__version__}, model {model}. {source}"
     sheet.label(MARGIN, _FOOTER_Y, made, 7, MUTED)
     sheet.label(_RIGHT, _FOOTER_Y, f"Page {sheet.page} of {pages}", 7, MUTED, anchor=1)
     return y + 5
 
 
-def _answer(sheet: Sheet, record: ExamRecord, advice: Advice, y: float, ticks: bool) -> float:
+def _answer(sheet: Sheet, record: ExamRecord, advice: Advice, y: float, ticks: bool, doubted: bool) -> float:
     exam, step, width = record.exam, advice.next_step, WIDTH - _CHEST_WIDTH - 8
     verdict, analyses = exam.summary.verdict, [take.analysis for take in exam.takes]
-    sheet.label(MARGIN, y + 9, STEP_WORDS[step], 22, _STEP_COLOURS[step], bold=True)
+    overruled = doubted and step is NextStep.NONE
+    size, colour = (13, MUTED) if overruled else (22, _STEP_COLOURS[step])
+    sheet.label(MARGIN, y + 9, STEP_WORDS[step], size, colour, bold=True)
     below = y + 12
     if reasons := describe_reasons(advice):
         below = sheet.paragraph(MARGIN, below, width, "\n".join(reasons), 10.5, bold=True) + 1
-    below = sheet.paragraph(MARGIN, below, width, describe_action(advice), 9.5)
+    action = "Follow the clinician's reply instead." if overruled else describe_action(advice)
+    below = sheet.paragraph(MARGIN, below, width, action, 9.5)
     if notes := cautions(advice, analyses, record.person.age_years):
         text = sheet.fitted("\n".join(notes), width, 45, 9)
         below = sheet.paragraph(MARGIN, below + 1, width, text, 9, bold=True)

@@ -64,3 +64,8 @@ class Reply(Value):
     findings: dict[Position, Finding]
     advice: Annotated[str, AfterValidator(writable)] = ""
     retake: tuple[Position, ...] = ()
+
+    @property
+    def hears_no_murmur(self) -> bool:
+        """Whether every finding that the clinician gave is that of no murmur."""
+        return set(self.findings.values()) <= {Finding.NO_MURMUR}

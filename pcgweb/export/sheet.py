@@ -86,6 +86,16 @@ class Sheet(FPDF):
             shown = text[:length] + ending
         return shown
 
+    def wrapped(self, text: str, width: float, size: float) -> list[str]:
+        """The lines of a paragraph, for one that may run over several pages."""
+        text = fonts.drawable(text, self._coverage.missing)
+        self._style(size, INK, False, shaped=not text.isascii())
+        lines = self.multi_cell(
+            width, size * _LINE_MM_PER_PT, text, align=Align.L, dry_run=True, output=MethodReturnValue.LINES
+        )
+        assert isinstance(lines, list)
+        return lines
+
     def height_of(self, text: str, width: float, size: float) -> float:
         text = fonts.drawable(text, self._coverage.missing)
         self._style(size, INK, False, shaped=not text.isascii())
