@@ -43,7 +43,7 @@ def evaluate(
 
     job = Job(seed=seed, effort=effort, work=work, data=data)
     if as_is or manifest or models:
-        complain("Scoring the model as it is. The figures hold only if it was not trained on these subjects.")
+        complain("Scoring the model as it is. The metrics hold only if it was not trained on these subjects.")
         report = commands.score_installed(model, clips, job, models)
     else:
         report = commands.cross_validate(model, clips, job)

@@ -9,7 +9,7 @@ from pcgweb.age import parse_exact_age
 from pcgweb.errors import PcgError
 
 Methods = Annotated[
-    str, typer.Option("--methods", metavar="all|NAME,...", help="Also consult these published methods.")
+    str, typer.Option("--methods", metavar="all|NAME,...", help="Also run these published methods.")
 ]
 Models = Annotated[
     Path | None,

@@ -52,9 +52,9 @@ class RecordingTable(Table):
         }
         super().__init__("File", files, columns)
 
-    def add(self, outcome: FileResult) -> None:
-        result = outcome.result
-        start = (outcome.file or "recorded", *self._leading(result), outcome.position or "-")
+    def add(self, file_result: FileResult) -> None:
+        result = file_result.result
+        start = (file_result.file or "recorded", *self._leading(result), file_result.position or "-")
         if isinstance(result, PcgError):
             self.row(*start, f"Not read ({result.code})")
             return
@@ -69,8 +69,8 @@ class RecordingTable(Table):
         )
         notes = [
             None if result.verdict is Verdict.NO_MURMUR else wording.describe_take(result),
-            *self._on_the_pulse(result),
-            *(f"{name}: {_describe(answer)}" for name, answer in result.methods.items()),
+            *self._pulse_notes(result),
+            *(f"{name}: {_describe(prediction)}" for name, prediction in result.methods.items()),
         ]
         for note in filter(None, notes):
             say(f"  {note}")
@@ -78,7 +78,7 @@ class RecordingTable(Table):
     def _leading(self, result: Analysis | PcgError) -> list[str]:
         return []
 
-    def _on_the_pulse(self, analysis: Analysis) -> list[str | None]:
+    def _pulse_notes(self, analysis: Analysis) -> list[str | None]:
         return [wording.describe_rhythm(analysis)]
 
 
@@ -94,7 +94,7 @@ class SeparateRecordingTable(RecordingTable):
             return ["-"]
         return [STEP_WORDS[advise([result], age=self._age_years).next_step]]
 
-    def _on_the_pulse(self, analysis: Analysis) -> list[str | None]:
+    def _pulse_notes(self, analysis: Analysis) -> list[str | None]:
         advice = advise([analysis], age=self._age_years)
         sentences = zip(advice.next_step_reasons, describe_reasons(advice), strict=True)
         rates = (Reason.FAST_RATE, Reason.SLOW_RATE, Reason.UNKNOWN_RATE)
@@ -110,13 +110,13 @@ def probability(value: float | None) -> str:
     return "-" if value is None else f"{value:.2f}"
 
 
-def _describe(answer: Prediction) -> str:
-    if answer.label is None:
-        return f"no answer. {answer.reason}"
+def _describe(prediction: Prediction) -> str:
+    if prediction.label is None:
+        return f"no answer. {prediction.reason}"
     stages = (
         ", ".join(f"{name} {value:.2f}" for name, value in stage.items())
-        for stage in (answer.probabilities, answer.second_stage)
+        for stage in (prediction.probabilities, prediction.second_stage)
         if stage
     )
-    score = f". {describe_score(answer.second_stage_score)}" if answer.second_stage else ""
-    return f"{answer.label} ({'; second stage: '.join(stages)}){score}"
+    score = f". {describe_score(prediction.second_stage_score)}" if prediction.second_stage else ""
+    return f"{prediction.label} ({'; second stage: '.join(stages)}){score}"

@@ -1,6 +1,7 @@
 """What `train` and `evaluate` share: their options, their input and the printed report."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,6 +12,8 @@ from pcgweb.cli.console import say, say_json
 from pcgweb.cli.tables import Table
 from pcgweb.errors import PcgError
 from pcgweb.methods import METHOD_NAMES
+from pcgweb.methods.declaration import Option
+from pcgweb.methods.discovery import LISTINGS
 from pcgweb.methods.lesions import MODEL_NAME as LESION_MODEL
 from pcgweb.screening.arrhythmia import MODEL_NAME as RHYTHM_MODEL
 
@@ -37,6 +40,56 @@ Work = Annotated[
     Path | None,
     typer.Option("--work", metavar="DIR", help="Keep finished stages here, and resume from them."),
 ]
+
+
+def _method_options() -> dict[str, dict[str, Option]]:
+    """By an option's name, each method that declares it. Several may share one."""
+    options: dict[str, dict[str, Option]] = {}
+    for listing in LISTINGS:
+        for option in listing.options:
+            options.setdefault(option.name, {})[listing.name] = option
+    return options
+
+
+def with_method_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer the methods' own options in place of the command's last parameter, which collects them."""
+    *own, _ = inspect.signature(command).parameters.values()
+    added = [_parameter(name, by_method) for name, by_method in _method_options().items()]
+    vars(command)["__signature__"] = inspect.Signature([*own, *added])
+    return command
+
+
+def _parameter(name: str, by_method: Mapping[str, Option]) -> inspect.Parameter:
+    choices = dict.fromkeys(choice for option in by_method.values() for choice in option.choices)
+    uses = (f"For {method}{option.help and f': {option.help}'}." for method, option in by_method.items())
+    described = typer.Option(Option(name).flag, metavar="|".join(choices) or None, help=" ".join(uses))
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None if choices else False,
+        annotation=Annotated[str | None, described] if choices else Annotated[bool, described],
+    )
+
+
+def read_method_options(
+    model: str, values: Mapping[str, str | bool | None]
+) -> tuple[dict[str, str | bool], list[str]]:
+    """The options that were set, with those that they imply, and their flags for the card's command."""
+    options: dict[str, str | bool] = {}
+    flags = []
+    for name, by_method in _method_options().items():
+        if (value := values.get(name)) is None or value is False:
+            continue
+        option = by_method.get(model)
+        if option is None or value not in (option.choices or (True,)):
+            uses = (
+                f"for {method}, and is one of {', '.join(each.choices)}" if each.choices else f"for {method}"
+                for method, each in by_method.items()
+            )
+            raise PcgError("bad_call", f"{Option(name).flag} is {'; or '.join(uses)}.")
+        options |= {name: value, **dict.fromkeys(option.implies, True)}
+        flags.append(f"{option.flag} {value}" if option.choices else option.flag)
+    return options, flags
 
 
 def read_clips(model: str, data: Path | None, manifest: Path | None) -> "Sequence[Clip]":
@@ -67,10 +120,10 @@ def show_report(model: str, report: "Report", *, as_json: bool) -> None:
     if as_json:
         say_json({"model": model, **report.to_dict()})
         return
-    table = Table("Figure", report.figures, {"Value": 6, "95% interval": 16, "Subjects": 0})
-    for name, figure in report.figures.items():
-        interval = "" if figure.low is None else f"{figure.low:.3f} to {figure.high:.3f}"
-        table.row(name, f"{figure.value:.3f}", interval, str(figure.subjects or ""))
+    table = Table("Metric", report.figures, {"Value": 6, "95% interval": 16, "Subjects": 0})
+    for name, metric in report.figures.items():
+        interval = "" if metric.low is None else f"{metric.low:.3f} to {metric.high:.3f}"
+        table.row(name, f"{metric.value:.3f}", interval, str(metric.subjects or ""))
     for name, matrix in report.confusions.items():
         say("", f"Confusion matrix, {name}")
         table = Table("True class", matrix, dict.fromkeys(next(iter(matrix.values()), {}), 5))

@@ -1,56 +1,63 @@
-"""The five published methods. Each is imported on first use, since some take seconds to load."""
+"""The published methods. Each is a file here that declares a `Method`, and is imported on first use."""
 
-import importlib
-from collections.abc import Iterable, Mapping
-from typing import Protocol, cast
+from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.bundled import MODELS_DIR
 from pcgweb.errors import PcgError
+from pcgweb.methods.discovery import METHOD_NAMES as METHOD_NAMES
+from pcgweb.methods.discovery import load_method as load_method
 from pcgweb.methods.evidence import Evidence, Step
 from pcgweb.methods.prediction import NORMAL, CannotRunError, Prediction, SecondStageScore
 from pcgweb.recording import Position, Recording
 from pcgweb.runtime import Card, Model, ModelsDir, load_card, load_model
 
-METHOD_NAMES = ("position-forest", "scalogram-cnn", "feature-forest", "mfcc-lstm", "wavelet-cnn-lstm")
 # Names of a model's outputs. A model may also have one for each position, named after it.
 FIRST_STAGE, SECOND_STAGE = "probabilities", "second_stage"
-# A card's option: the second stage answers only where the first does not say "normal".
+# A card's option: the second stage runs only where the first does not say "normal".
 CASCADE = "cascade"
-# A card's option, the model's further input, and the module that makes it for the second stage.
-CYCLE_PROFILE = "cycle_profile"
 
 
-class Pipeline(Protocol):
-    """What each method's module offers."""
+def method_names(names: str | Iterable[str], models: ModelsDir = None) -> tuple[str, ...]:
+    """Resolve a choice of methods.
 
-    RATE_HZ: int
+    Args:
+        names: "all", or some of METHOD_NAMES as a list or joined with commas.
+        models: A folder of further models. "all" is every method that has a model, shipped or there.
 
-    def inputs(
-        self, recording: Recording, options: Mapping[str, object], most: int = ...
-    ) -> NDArray[np.float32]:
-        """The model's input for each of at most `most` pieces of the recording."""
+    Returns:
+        Each name once.
 
-    def explain(self, recording: Recording, options: Mapping[str, object]) -> Evidence: ...
+    Raises:
+        PcgError: With the code bad_method for an unknown name.
 
-    def steps(self, recording: Recording, options: Mapping[str, object]) -> tuple[Step, ...]: ...
-
-
-def pipeline(name: str) -> Pipeline:
-    """The module of this name. That of CYCLE_PROFILE has the rate and `inputs` alone."""
-    return cast(Pipeline, importlib.import_module(f"{__name__}.{name.replace('-', '_')}"))
-
-
-def method_names(names: str | Iterable[str]) -> tuple[str, ...]:
-    """The methods meant by "all", by names joined with commas, or by a list of names."""
+    Examples:
+        >>> method_names("mfcc-lstm, Position-Forest")
+        ('mfcc-lstm', 'position-forest')
+    """
     asked = [name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)]
     for name in asked:
         if name not in (*METHOD_NAMES, "all", ""):
             raise PcgError(
                 "bad_method", f"methods must be all or some of {', '.join(METHOD_NAMES)}, not {name!r}."
             )
-    return METHOD_NAMES if "all" in asked else tuple(dict.fromkeys(filter(None, asked)))
+    if "all" in asked:
+        return tuple(name for name in METHOD_NAMES if name in asked or _has_model(name, models))
+    return tuple(dict.fromkeys(filter(None, asked)))
+
+
+def _has_model(name: str, models: ModelsDir) -> bool:
+    """One of its two files is enough, so that half a model is refused and not passed over."""
+    folders = (MODELS_DIR,) if models is None else (MODELS_DIR, Path(models))
+    return any((folder / f"{name}{suffix}").exists() for folder in folders for suffix in (".onnx", ".json"))
+
+
+def _require_model(name: str, models: ModelsDir) -> None:
+    if not _has_model(name, models):
+        raise PcgError("bad_model", f"{name} has no model yet. Train one with `pcgweb train {name}`.")
 
 
 def run_methods(
@@ -60,29 +67,54 @@ def run_methods(
     position: Position | None = None,
     models: ModelsDir = None,
 ) -> dict[str, Prediction]:
-    """Ask published methods about one recording.
+    """Run published methods on one recording.
 
     Args:
         recording: The sound.
-        names: "all", or some of METHOD_NAMES as a list or joined with commas.
-        position: Where it was recorded. position-forest has a forest for each position.
+        names: Some of METHOD_NAMES as a list or joined with commas, or "all" for those that have a model.
+        position: Where it was recorded. A model may have a classifier for each position.
         models: A folder whose models take the place of the shipped ones of the same name.
 
     Returns:
-        Each method's answer, by its name. A method that cannot run on the sound answers with the reason.
+        Each method's prediction, by its name. One that cannot run on the sound has no label, and a reason.
 
     Raises:
-        PcgError: With the code bad_method for an unknown name, or bad_model for a model that is refused.
+        PcgError: With the code bad_method for an unknown name, or bad_model for a missing or refused model.
+
+    Examples:
+        >>> from pcgweb.simulator import simulate
+        >>> heart = simulate(seed=1, murmur="holosystolic").recording
+        >>> run_methods(heart, "scalogram-cnn")["scalogram-cnn"].label
+        'abnormal'
     """
-    return {name: run_model(load_model(name, models), recording, position) for name in method_names(names)}
+    predictions = {}
+    for name in method_names(names, models):
+        _require_model(name, models)
+        predictions[name] = run_model(load_model(name, models), recording, position)
+    return predictions
 
 
 def explain(
     name: str, recording: Recording, *, position: Position | None = None, models: ModelsDir = None
 ) -> Evidence | None:
-    """What the method looks at in this recording, or None if it cannot run on it."""
+    """What a method's classifier reads in this recording.
+
+    Args:
+        name: One of METHOD_NAMES.
+        recording: The sound.
+        position: Has no effect: the features are the same at every position.
+        models: A folder whose models take the place of the shipped ones of the same name.
+
+    Returns:
+        A table, a picture or a trace, or None if the method cannot run on this recording.
+
+    Raises:
+        PcgError: With the code bad_method for an unknown name, or bad_model for a missing or refused card.
+    """
+    method = load_method(name)
+    _require_model(name, models)
     try:
-        return pipeline(name).explain(recording, load_card(name, models).options)
+        return method.explain(recording, load_card(name, models).options)
     except CannotRunError:
         return None
 
@@ -99,50 +131,57 @@ def steps(name: str, recording: Recording, *, models: ModelsDir = None) -> tuple
         The steps in order, or none if the method cannot run on this recording.
 
     Raises:
-        PcgError: With the code bad_method for an unknown name, or bad_model for a card that is refused.
+        PcgError: With the code bad_method for an unknown name, or bad_model for a missing or refused card.
 
     Examples:
         >>> from pcgweb.simulator import simulate
         >>> [step.shown.title for step in steps("scalogram-cnn", simulate(seed=1).recording)]
         ['The signal', 'One cycle, normalised', 'The scalogram of one cycle']
     """
-    if name not in METHOD_NAMES:
-        raise PcgError("bad_method", f"name must be one of {', '.join(METHOD_NAMES)}, not {name!r}.")
+    method = load_method(name)
+    _require_model(name, models)
     try:
-        return pipeline(name).steps(recording, load_card(name, models).options)
+        return method.steps(recording, load_card(name, models).options)
     except CannotRunError:
         return ()
 
 
 def run_model(model: Model, recording: Recording, position: Position | None) -> Prediction:
     """The mean of the model's probabilities over the recording's pieces."""
-    card, method = model.card, pipeline(model.card.name)
-    if card.input_rate_hz != method.RATE_HZ:
+    card, method = model.card, load_method(model.card.name)
+    if card.input_rate_hz != method.rate_hz:
         raise PcgError(
             "bad_model",
             f"The card {card.name}.json is for sound at {card.input_rate_hz} Hz, "
-            f"but this method works at {method.RATE_HZ} Hz. Train the model again.",
+            f"but this method works at {method.rate_hz} Hz. Train the model again.",
         )
     try:
         x = method.inputs(recording, card.options)
     except CannotRunError as error:
         return Prediction(label=None, reason=str(error))
-    profiled = bool(card.options.get(CYCLE_PROFILE))
-    outputs = model.run_part(x=x) if profiled else model.run(x=x)
+    features = method.second_stage.features if method.second_stage else None
+    # In a model of the first release both stages read the same input.
+    second_input = features if features and card.options.get(features.name) else None
+    outputs = model.run_part(x=x) if second_input else model.run(x=x)
     probabilities = _by_class(
         card, card.classes, outputs.get(position or FIRST_STAGE, outputs.get(FIRST_STAGE))
     )
     label = card.classes[choose_label(np.array([*probabilities.values()]), card.classes, card.threshold)]
-    answer, later = Prediction(label=label, probabilities=probabilities), card.options.get(SECOND_STAGE)
-    if not isinstance(later, list) or (card.options.get(CASCADE) and label == NORMAL):
-        return answer
-    if profiled:
+    prediction, second_classes = (
+        Prediction(label=label, probabilities=probabilities),
+        card.options.get(SECOND_STAGE),
+    )
+    if not isinstance(second_classes, list) or (card.options.get(CASCADE) and label == NORMAL):
+        return prediction
+    if second_input:
         try:
-            outputs = model.run_part(**{CYCLE_PROFILE: pipeline(CYCLE_PROFILE).inputs(recording, {})})
+            outputs = model.run_part(**{second_input.name: second_input.inputs(recording, card.options)})
         except CannotRunError:
-            return answer
-    second = _by_class(card, later, outputs.get(SECOND_STAGE))
-    return answer.model_copy(update={"second_stage": second, "second_stage_score": SecondStageScore.of(card)})
+            return prediction
+    second = _by_class(card, second_classes, outputs.get(SECOND_STAGE))
+    return prediction.model_copy(
+        update={"second_stage": second, "second_stage_score": SecondStageScore.of(card)}
+    )
 
 
 def choose_label(

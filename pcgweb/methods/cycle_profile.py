@@ -1,17 +1,16 @@
 """Where in the beat each band is loud: the input of feature-forest's second stage.
 
 The paper's features describe a clip's spectrum, which is mostly its device's, and nothing in them tells
-systole from diastole. Here each band is measured against its own quiet level, so a device's colour drops out.
+systole from diastole. Here each band is measured against its own quiet level, so a device's response cancels.
 """
-
-from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pcgweb.dsp.envelopes import moving_mean
 from pcgweb.dsp.filters import bandpass
-from pcgweb.methods.pieces import S1_LEAD_S, Cycle, heart_band, prepared, shannon_cycles, spread
+from pcgweb.methods.declaration import FeatureSet, Options
+from pcgweb.methods.pieces import S1_LEAD_S, Cycle, evenly_spaced, heart_band, preprocess, shannon_cycles
 from pcgweb.recording import Recording
 
 RATE_HZ = 2000
@@ -24,10 +23,10 @@ _CYCLES_IN_A_ROW = 5
 _RANGE_DB = 35
 
 
-def inputs(recording: Recording, options: Mapping[str, object], most: int = 6) -> NDArray[np.float32]:
-    """A row for each run of cycles: by band and point, their median level in dB above the quiet points."""
+def inputs(recording: Recording, options: Options, most: int = 6) -> NDArray[np.float32]:
+    """Shape (runs of cycles, 96): by band and point, the median level in dB above the quiet points."""
     cycles = shannon_cycles(heart_band(recording, RATE_HZ), RATE_HZ)
-    samples = prepared(recording, RATE_HZ)
+    samples = preprocess(recording, RATE_HZ)
     power = np.array(
         [
             moving_mean(bandpass(samples, RATE_HZ, *band) ** 2, round(_WINDOW_S * RATE_HZ))
@@ -36,7 +35,7 @@ def inputs(recording: Recording, options: Mapping[str, object], most: int = 6) -
     )
     runs = np.array_split(np.arange(len(cycles)), max(1, len(cycles) // _CYCLES_IN_A_ROW))
     rows = []
-    for run in spread(runs, most):
+    for run in evenly_spaced(runs, most):
         points = np.array([_points(cycles[number]) for number in run]).clip(max=len(samples) - 1)
         levels = 10 * np.log10(np.median(power[:, points], axis=1).clip(min=1e-20))
         levels = (levels - levels.max(axis=1, keepdims=True)).clip(min=-_RANGE_DB)
@@ -50,3 +49,6 @@ def _points(cycle: Cycle) -> NDArray[np.intp]:
     s1 = cycle.start + lead
     edges = [s1, 2 * cycle.systole - s1, cycle.end + lead]
     return np.interp(np.arange(2 * _POINTS) / _POINTS, [0, 1, 2], edges).astype(np.intp)
+
+
+CYCLE_PROFILE = FeatureSet("cycle_profile", inputs)

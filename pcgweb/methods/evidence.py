@@ -10,13 +10,28 @@ from pcgweb.recording import Samples, Stretch
 
 @dataclass(frozen=True)
 class FeatureTable:
+    """Named numbers, shown as a table.
+
+    Attributes:
+        title: Its heading.
+        values: By name, in the order in which they are shown.
+    """
+
     title: str
     values: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Picture:
-    """`values` by row and column, the first row at the bottom; a third axis is RGB in 0..1."""
+    """An image, such as a spectrogram.
+
+    Attributes:
+        title: Its heading.
+        values: Shape (rows, columns) on any scale, or (rows, columns, 3) as RGB from 0 to 1. The first row
+            is at the bottom.
+        x_label: What the columns are.
+        y_label: What the rows are.
+    """
 
     title: str
     values: NDArray[np.float32]
@@ -26,6 +41,14 @@ class Picture:
 
 @dataclass(frozen=True)
 class Trace:
+    """One waveform.
+
+    Attributes:
+        title: Its heading.
+        samples: Shape (samples,), at any level.
+        rate_hz: Their sample rate.
+    """
+
     title: str
     samples: Samples
     rate_hz: int
@@ -36,7 +59,15 @@ Evidence = FeatureTable | Picture | Trace
 
 @dataclass(frozen=True)
 class Signals:
-    """Named curves on one time axis and one scale, from `start_s` of the recording, with stretches marked."""
+    """Curves on one time axis and one scale, each in a panel of its own.
+
+    Attributes:
+        title: Their heading.
+        curves: By name, each of shape (samples,).
+        rate_hz: Their sample rate.
+        start_s: The time of their first sample in the recording.
+        marked: The stretches to shade, in the recording's time.
+    """
 
     title: str
     curves: dict[str, Samples]
@@ -47,7 +78,12 @@ class Signals:
 
 @dataclass(frozen=True)
 class Step:
-    """One step on a method's way from the sound to its classifier, and what a reader should know of it."""
+    """One step on a method's way from the sound to its classifier.
+
+    Attributes:
+        shown: What is drawn.
+        caption: What a clinician should know of it, in a sentence or two.
+    """
 
     shown: Evidence | Signals
     caption: str

@@ -1,6 +1,17 @@
-"""Swaminathan et al.: 26 kinds of audio feature from clips of two seconds, and a random forest."""
+"""feature-forest: 26 kinds of audio feature of each clip of two seconds, and a random forest.
 
-from collections.abc import Mapping
+The features describe the clip's frames, its whole spectrum and its waveform, at 2 kHz. None tells systole
+from diastole, so the second stage reads the cycle profile in their place.
+
+References:
+    Swaminathan et al., Heart Sound Analysis with Machine Learning Using Audio Features for Detecting Heart
+    Diseases.
+
+Examples:
+    >>> from pcgweb.simulator import simulate
+    >>> inputs(simulate(seed=1).recording, {}, most=2).shape
+    (2, 134)
+"""
 
 import librosa
 import numpy as np
@@ -8,8 +19,10 @@ import pywt
 from numpy.typing import NDArray
 from scipy import stats
 
+from pcgweb.methods.cycle_profile import CYCLE_PROFILE
+from pcgweb.methods.declaration import Method, Options, SecondStage
 from pcgweb.methods.evidence import FeatureTable, Step
-from pcgweb.methods.pieces import clips, prepared
+from pcgweb.methods.pieces import clips, preprocess
 from pcgweb.recording import Recording, Samples
 
 RATE_HZ = 2000
@@ -20,24 +33,24 @@ _TINY = 1e-10
 _Features = dict[str, NDArray[np.floating]]
 
 
-def inputs(recording: Recording, options: Mapping[str, object], most: int = 15) -> NDArray[np.float32]:
-    """A row of features for each clip."""
+def inputs(recording: Recording, options: Options, most: int = 15) -> NDArray[np.float32]:
+    """Shape (clips, 134): the features by frame, of the spectrum, and of the waveform."""
     return np.column_stack(list(_features(recording, most).values())).astype(np.float32)
 
 
-def explain(recording: Recording, options: Mapping[str, object]) -> FeatureTable:
+def explain(recording: Recording, options: Options) -> FeatureTable:
     features = _features(recording, 15)
     single = {name: float(np.median(values)) for name, values in features.items() if values.ndim == 1}
     return FeatureTable("The single-number features, median over clips", single)
 
 
-def steps(recording: Recording, options: Mapping[str, object]) -> tuple[Step, ...]:
-    caption = "The forest judges up to 15 clips of 2 s, each by these numbers and by its spectra."
+def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
+    caption = "The forest classifies up to 15 clips of 2 s, each by these numbers and by its spectra."
     return (Step(explain(recording, options), caption),)
 
 
 def _features(recording: Recording, most: int) -> _Features:
-    sounds = clips(prepared(recording, RATE_HZ), _CLIP_S * RATE_HZ, most)
+    sounds = clips(preprocess(recording, RATE_HZ), _CLIP_S * RATE_HZ, most)
     return {**_by_frame(sounds), **_of_spectrum(sounds), **_of_waveform(sounds)}
 
 
@@ -83,14 +96,15 @@ def _of_spectrum(sounds: Samples) -> _Features:
 def _of_waveform(sounds: Samples) -> _Features:
     rms, span = sounds.std(axis=1), np.ptp(sounds, axis=1)
     size = np.abs(sounds) - np.abs(sounds).mean(axis=1, keepdims=True)
-    likeness = librosa.autocorrelate(size, max_size=round(1.5 * RATE_HZ))
+    autocorrelation = librosa.autocorrelate(size, max_size=round(1.5 * RATE_HZ))
     bands = pywt.wavedec(sounds, "db4", level=5)
     return {
         "energy": rms,
         "power mean value": np.abs(sounds).mean(axis=1),
         "temporal crest factor": span / rms,
         "normalised signal": -sounds.min(axis=1) / span,
-        "degree of periodicity": likeness[:, round(0.3 * RATE_HZ) :].max(axis=1) / (likeness[:, 0] + _TINY),
+        "degree of periodicity": autocorrelation[:, round(0.3 * RATE_HZ) :].max(axis=1)
+        / (autocorrelation[:, 0] + _TINY),
         "skewness": stats.skew(sounds, axis=1),
         "kurtosis": stats.kurtosis(sounds, axis=1),
         "LPC average": librosa.lpc(sounds.astype(np.float64), order=8)[:, 1:].mean(axis=1),
@@ -98,3 +112,13 @@ def _of_waveform(sounds: Samples) -> _Features:
             np.vstack([np.quantile(np.abs(b), [0.25, 0.7, 0.95], axis=1) for b in bands]).T + 1e-5
         ),
     }
+
+
+METHOD = Method(
+    order=3,
+    rate_hz=RATE_HZ,
+    inputs=inputs,
+    explain=explain,
+    steps=steps,
+    second_stage=SecondStage(CYCLE_PROFILE),
+)

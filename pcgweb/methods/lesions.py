@@ -59,13 +59,16 @@ def suggest_lesions(
     screenings: Mapping[Position, Screening] | None = None,
     models: ModelsDir = None,
 ) -> LesionAdvice:
-    """Judge each lesion whose timing and site the murmur has, for an adult of known age.
+    """Classify each lesion whose timing and site the murmur has, for an adult of known age.
 
     Args:
         recordings: One for each of the four positions.
         age: In years, or a range.
         screenings: What screening found in each recording. By default they are screened here.
         models: A folder whose models take the place of the shipped ones.
+
+    Returns:
+        Which lesions are suggested, which are not, and why nothing can be told of the rest.
 
     Raises:
         PcgError: With the code bad_age or bad_model.
@@ -81,26 +84,26 @@ def suggest_lesions(
     measured = [
         lesion
         for lesion in model.card.classes
-        if (figure := model.card.figures.get(f"held_out/{lesion}/auroc")) and figure.value >= LEAST_AUROC
+        if (metric := model.card.figures.get(f"held_out/{lesion}/auroc")) and metric.value >= LEAST_AUROC
     ]
     outputs = model.run(x=x[None])
-    told = {
+    predicted = {
         lesion: outputs[lesion][0, 1] >= (model.card.threshold or 0.5)
         for lesion in measured
         if murmur_fits(lesion, screenings)
     }
     reasons = {
         "No murmur with the timing of {} was heard at its site.": [
-            each for each in measured if each not in told
+            each for each in measured if each not in predicted
         ],
         "Sound did not tell {} well enough from other lesions when this was measured.": [
             lesion for lesion in LESION_NAMES if lesion not in measured
         ],
     }
     return LesionAdvice(
-        suggested=tuple(lesion for lesion in told if told[lesion]),
-        not_suggested=tuple(lesion for lesion in told if not told[lesion]),
-        cannot_tell=tuple(lesion for lesion in LESION_NAMES if lesion not in told),
+        suggested=tuple(lesion for lesion in predicted if predicted[lesion]),
+        not_suggested=tuple(lesion for lesion in predicted if not predicted[lesion]),
+        cannot_tell=tuple(lesion for lesion in LESION_NAMES if lesion not in predicted),
         reason=" ".join(text.format(" or ".join(names)) for text, names in reasons.items() if names) or None,
     )
 

@@ -1,12 +1,31 @@
-"""Puspasari et al.: 20-400 Hz, Shannon-energy cycles, twelve features, a random forest for each position."""
+"""position-forest: twelve features of each cycle, and a random forest for each position.
 
-from collections.abc import Mapping
+The sound is band-passed from 20 to 400 Hz at 2 kHz, and cut into cycles by its Shannon energy. The paper only
+names most of its features; docs/methods.md has the definitions used here.
+
+References:
+    Puspasari et al., Automated Classification of Myocardial Infarction Based on Auscultation Position Using
+    Random Forest.
+
+Examples:
+    >>> from pcgweb.simulator import simulate
+    >>> inputs(simulate(seed=1).recording, {}, most=2).shape
+    (2, 12)
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.methods.declaration import Method, Options
 from pcgweb.methods.evidence import FeatureTable, Step
-from pcgweb.methods.pieces import excerpt, heart_band, peak_normalised, shannon_cycles, shannon_energy, spread
+from pcgweb.methods.pieces import (
+    evenly_spaced,
+    excerpt,
+    heart_band,
+    peak_normalised,
+    shannon_cycles,
+    shannon_energy,
+)
 from pcgweb.recording import Recording, Samples
 
 RATE_HZ = 2000
@@ -29,19 +48,19 @@ _FRAME = 64
 _WAVELET_HZ = np.geomspace(20, 400, 24)
 
 
-def inputs(recording: Recording, options: Mapping[str, object], most: int = 12) -> NDArray[np.float32]:
-    """The twelve features of each cycle. The z-score is part of the model."""
+def inputs(recording: Recording, options: Options, most: int = 12) -> NDArray[np.float32]:
+    """Shape (cycles, 12), in the order of FEATURES. The z-score is part of the model."""
     samples = heart_band(recording, RATE_HZ)
-    cycles = spread(shannon_cycles(samples, RATE_HZ), most)
+    cycles = evenly_spaced(shannon_cycles(samples, RATE_HZ), most)
     return np.array([features(peak_normalised(samples[c.start : c.end])) for c in cycles], np.float32)
 
 
-def explain(recording: Recording, options: Mapping[str, object]) -> FeatureTable:
+def explain(recording: Recording, options: Options) -> FeatureTable:
     medians = np.median(inputs(recording, options), axis=0).tolist()
     return FeatureTable("The twelve features, median over cycles", dict(zip(FEATURES, medians, strict=True)))
 
 
-def steps(recording: Recording, options: Mapping[str, object]) -> tuple[Step, ...]:
+def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
     samples = heart_band(recording, RATE_HZ)
     cycles = [slice(cycle.start, cycle.end) for cycle in shannon_cycles(samples, RATE_HZ)]
     curves = {"Sound": samples, "Shannon energy": shannon_energy(samples, RATE_HZ)}
@@ -51,7 +70,10 @@ def steps(recording: Recording, options: Mapping[str, object]) -> tuple[Step, ..
             "The sound from 20 to 400 Hz. Each shaded band is one cycle, from just before the peak that the "
             f"method takes for S1. Cycles in the whole recording: {len(cycles)}.",
         ),
-        Step(explain(recording, options), "The forest judges up to 12 cycles, each by these twelve numbers."),
+        Step(
+            explain(recording, options),
+            "The forest classifies up to 12 cycles, each by these twelve numbers.",
+        ),
     )
 
 
@@ -91,3 +113,6 @@ def _wavelet_frequency(power: NDArray[np.floating], hz: NDArray[np.floating]) ->
     ratio = np.minimum(2 * (hz[::2] / _WAVELET_HZ[:, None]) ** 2, 60)
     energy = (ratio**2 * np.exp(-ratio)) @ power[::2]
     return float(energy @ _WAVELET_HZ / (energy.sum() + 1e-30))
+
+
+METHOD = Method(order=1, rate_hz=RATE_HZ, inputs=inputs, explain=explain, steps=steps)

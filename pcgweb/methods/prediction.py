@@ -7,8 +7,9 @@ from pydantic import Field
 from pcgweb.recording import Value
 from pcgweb.runtime import Card, Metric
 
-NORMAL = "normal"
-# Where a card keeps its second stage's score: two figures and an option.
+NORMAL, ABNORMAL = "normal", "abnormal"
+TWO_CLASSES = (NORMAL, ABNORMAL)
+# Where a card keeps its second stage's score: two metrics and an option.
 SCORE_ACCURACY, SCORE_GUESSING = "second_stage/accuracy", "second_stage/guessing"
 SCORE_MEASURED_ON = "second_stage_measured_on"
 
@@ -30,10 +31,10 @@ class SecondStageScore(Value):
     def of(cls, card: Card) -> Self | None:
         """The score that this card holds, or None if it holds none."""
         accuracy, guessing = card.figures.get(SCORE_ACCURACY), card.figures.get(SCORE_GUESSING)
-        whom = card.options.get(SCORE_MEASURED_ON)
-        if accuracy is None or guessing is None or not isinstance(whom, str):
+        measured_on = card.options.get(SCORE_MEASURED_ON)
+        if accuracy is None or guessing is None or not isinstance(measured_on, str):
             return None
-        return cls(accuracy=accuracy, guessing=guessing.value, measured_on=whom)
+        return cls(accuracy=accuracy, guessing=guessing.value, measured_on=measured_on)
 
 
 class Prediction(Value):

@@ -1,13 +1,24 @@
-"""Sugiyarto et al.: one cycle, a Hamming window, a z-score, a 35 x 39 colour scalogram, a small CNN."""
+"""scalogram-cnn: a colour scalogram of each cycle, and a small convolutional network.
 
-from collections.abc import Mapping
+Each cycle, at 1 kHz, is Hamming-windowed and z-scored. Its continuous wavelet transform becomes an image of
+35 by 39 points.
+
+References:
+    Sugiyarto et al., Classification of heart disease based on PCG signal using CNN.
+
+Examples:
+    >>> from pcgweb.simulator import simulate
+    >>> inputs(simulate(seed=1).recording, {}, most=2).shape
+    (2, 35, 39, 3)
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pcgweb.dsp.wavelets import scalogram
+from pcgweb.methods.declaration import Method, Option, Options
 from pcgweb.methods.evidence import Picture, Signals, Step
-from pcgweb.methods.pieces import Cycle, excerpt, heart_band, shannon_cycles, spread
+from pcgweb.methods.pieces import Cycle, evenly_spaced, excerpt, heart_band, shannon_cycles
 from pcgweb.recording import Recording, Samples
 
 RATE_HZ = 1000
@@ -16,21 +27,21 @@ _BAND_HZ = (20, 400)
 _RANGE_DB = 50
 
 
-def inputs(recording: Recording, options: Mapping[str, object], most: int = 12) -> NDArray[np.float32]:
-    """A picture of each cycle, by row, column and colour. The option `wavelet` is morlet, bump or morse."""
+def inputs(recording: Recording, options: Options, most: int = 12) -> NDArray[np.float32]:
+    """Shape (cycles, 35, 39, 3), as RGB from 0 to 1. The option `wavelet` is morlet, bump or morse."""
     wavelet = str(options.get("wavelet", "morlet"))
     return np.stack([picture(cycle, wavelet) for cycle in normalised_cycles(recording, most)])
 
 
-def explain(recording: Recording, options: Mapping[str, object]) -> Picture:
+def explain(recording: Recording, options: Options) -> Picture:
     values = inputs(recording, options, 1)[0]
     return Picture("The scalogram of one cycle", values, "One cycle, systole in the middle", "20 to 400 Hz")
 
 
-def steps(recording: Recording, options: Mapping[str, object]) -> tuple[Step, ...]:
+def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
     """The stages that the paper's application shows before its answer."""
     samples = heart_band(recording, RATE_HZ)
-    (cycle,) = spread(shannon_cycles(samples, RATE_HZ), 1)
+    (cycle,) = evenly_spaced(shannon_cycles(samples, RATE_HZ), 1)
     cut, normalised = _cut(cycle), _standardised(_windowed(samples, cycle))
     return (
         Step(
@@ -44,7 +55,7 @@ def steps(recording: Recording, options: Mapping[str, object]) -> tuple[Step, ..
         Step(
             explain(recording, options),
             f"What the network sees: {ROWS} by {COLUMNS} points, from blue for quiet to red for loud. "
-            "It judges up to 12 cycles in this way.",
+            "It classifies up to 12 cycles in this way.",
         ),
     )
 
@@ -52,7 +63,7 @@ def steps(recording: Recording, options: Mapping[str, object]) -> tuple[Step, ..
 def normalised_cycles(recording: Recording, most: int) -> list[Samples]:
     """Up to `most` cycles, spread over the recording, each windowed and z-scored."""
     samples = heart_band(recording, RATE_HZ)
-    cycles = spread(shannon_cycles(samples, RATE_HZ), most)
+    cycles = evenly_spaced(shannon_cycles(samples, RATE_HZ), most)
     return [_standardised(_windowed(samples, cycle)) for cycle in cycles]
 
 
@@ -81,3 +92,13 @@ def picture(cycle: Samples, wavelet: str, rows: int = ROWS, columns: int = COLUM
     level = np.clip(1 + 20 * np.log10(small / small.max()) / _RANGE_DB, 0, 1)
     # The jet colour map.
     return np.asarray(np.clip(1.5 - np.abs(4 * level[:, :, None] - [3, 2, 1]), 0, 1).astype(np.float32))
+
+
+METHOD = Method(
+    order=2,
+    rate_hz=RATE_HZ,
+    inputs=inputs,
+    explain=explain,
+    steps=steps,
+    options=(Option("wavelet", choices=("morlet", "bump", "morse")),),
+)

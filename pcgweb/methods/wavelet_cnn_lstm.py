@@ -1,6 +1,16 @@
-"""Choudhary et al.: 1 kHz, three cycles resized to 2,800 samples, TQWT denoising, DWT, CNN and LSTM."""
+"""wavelet-cnn-lstm: the wavelet coefficients of three denoised cycles, through a CNN and an LSTM.
 
-from collections.abc import Mapping
+Three cycles at 1 kHz are resized to 2,800 samples, denoised by the tunable Q-factor wavelet transform (TQWT),
+and decomposed by a five-level discrete wavelet transform. Both stages read that input.
+
+References:
+    Choudhary et al., Heart Signal Analysis Using Multistage Classification Denoising Model.
+
+Examples:
+    >>> from pcgweb.simulator import simulate
+    >>> inputs(simulate(seed=1).recording, {}, most=2).shape
+    (2, 2942)
+"""
 
 import numpy as np
 import pywt
@@ -9,8 +19,9 @@ from scipy import ndimage
 
 from pcgweb.dsp.filters import bandpass
 from pcgweb.dsp.tqwt import inverse_tqwt, tqwt
+from pcgweb.methods.declaration import Method, Options, SecondStage
 from pcgweb.methods.evidence import Signals, Step, Trace
-from pcgweb.methods.pieces import peak_normalised, prepared, shannon_cycles, spread
+from pcgweb.methods.pieces import evenly_spaced, peak_normalised, preprocess, shannon_cycles
 from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Recording, Samples
 
@@ -23,20 +34,20 @@ _WHOLE_CLIP_S = 4.0
 _Q, _REDUNDANCY, _LEVELS = 2, 3, 18
 
 
-def inputs(recording: Recording, options: Mapping[str, object], most: int = 12) -> NDArray[np.float32]:
-    """The wavelet coefficients of each stretch of three cycles."""
+def inputs(recording: Recording, options: Options, most: int = 12) -> NDArray[np.float32]:
+    """Shape (pieces, 2942): the wavelet coefficients of each run of three cycles, coarsest band first."""
     cleaned = np.stack([denoised(_resized(piece)) for piece in _three_cycles(recording, most)])
     return np.hstack(pywt.wavedec(cleaned, "coif5", level=5)).astype(np.float32)
 
 
-def explain(recording: Recording, options: Mapping[str, object]) -> Trace:
+def explain(recording: Recording, options: Options) -> Trace:
     piece = _three_cycles(recording, 1)[0]
     return Trace(
         "Three cycles after TQWT denoising", denoised(_resized(piece)), round(RATE_HZ * LENGTH / len(piece))
     )
 
 
-def steps(recording: Recording, options: Mapping[str, object]) -> tuple[Step, ...]:
+def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
     piece = _three_cycles(recording, 1)[0]
     raw = _resized(piece)
     cleaned = denoised(raw)
@@ -45,7 +56,7 @@ def steps(recording: Recording, options: Mapping[str, object]) -> tuple[Step, ..
         Step(
             Signals("Three cycles, raw and denoised", curves, RATE_HZ * LENGTH / len(piece)),
             "Before and after denoising by the tunable Q-factor wavelet transform, all on one scale. "
-            "The network judges the wavelet coefficients of up to 12 such denoised stretches.",
+            "The network classifies the wavelet coefficients of up to 12 such denoised stretches.",
         ),
     )
 
@@ -62,7 +73,7 @@ def denoised(samples: Samples) -> Samples:
 
 
 def _three_cycles(recording: Recording, most: int) -> list[Samples]:
-    samples = prepared(recording, RATE_HZ)
+    samples = preprocess(recording, RATE_HZ)
     if recording.duration_s <= _WHOLE_CLIP_S:
         return [samples]
     samples = bandpass(samples, RATE_HZ, 20, RATE_HZ)
@@ -74,8 +85,13 @@ def _three_cycles(recording: Recording, most: int) -> list[Samples]:
     ]
     if not runs:
         raise CannotRunError("Shannon-energy segmentation found no three cycles in a row.")
-    return spread(runs, most)
+    return evenly_spaced(runs, most)
 
 
 def _resized(piece: Samples) -> Samples:
     return peak_normalised(ndimage.map_coordinates(piece, [np.linspace(0, len(piece) - 1, LENGTH)], order=3))
+
+
+METHOD = Method(
+    order=5, rate_hz=RATE_HZ, inputs=inputs, explain=explain, steps=steps, second_stage=SecondStage()
+)

@@ -17,10 +17,11 @@ from pcgweb.training.data.datasets import MANIFEST, NOT_A_HEART, Clip
 from pcgweb.training.evaluation.cases import Case
 from pcgweb.training.evaluation.report import Report
 from pcgweb.training.job import Job
-from pcgweb.training.methods.comparisons import evaluate_method
+from pcgweb.training.methods.evaluate import evaluate_method
+from pcgweb.training.methods.labels import labelled
 from pcgweb.training.methods.lesions import train_lesions
-from pcgweb.training.methods.second_stage import score_given
-from pcgweb.training.methods.train import labelled, score_own, train_method
+from pcgweb.training.methods.second_stage import score_predictions
+from pcgweb.training.methods.train import score_multiclass, train_method
 from pcgweb.training.methods.validation import score_people
 from pcgweb.training.progress import track
 from pcgweb.training.rhythm.train import RhythmTrainer, train_rhythm
@@ -45,13 +46,13 @@ def cross_validate(name: str, clips: Sequence[Clip], job: Job) -> Report:
 
 
 def score_installed(name: str, clips: Sequence[Clip], job: Job, models: ModelsDir) -> Report:
-    """Scores a model as it is. The figures mean something only for subjects that it was not trained on."""
+    """Scores a model as it is. The metrics mean something only for subjects that it was not trained on."""
     if name in (LESION_MODEL, RHYTHM_MODEL):
         raise PcgError("bad_option", f"{name} can only be cross-validated, with --data.")
     model, report = load_model(name, models), Report()
     if name == "screening":
         calibration = Calibration.of(model.card)
-        labelled_clips = track(with_murmur_labels(clips), "Listening")
+        labelled_clips = track(with_murmur_labels(clips), "Predicting")
         cases = [Case(clip, model, measure(clip.read(), model), calibration) for clip in labelled_clips]
         score_cases(report, cases, job, others="source")
         return report
@@ -69,9 +70,11 @@ def _score_method(report: Report, source: str, model: Model, clips: Sequence[Cli
             f"The labels {sorted(labels)} are not this model's classes, {list(classes)}, "
             'and there is no "normal" on both sides to compare by.',
         )
-    answers = [run_model(model, clip.read(), clip.position) for clip in track(clips, f"Listening, {source}")]
+    predictions = [
+        run_model(model, clip.read(), clip.position) for clip in track(clips, f"Predicting, {source}")
+    ]
     probabilities = np.array(
-        [[a.probabilities.get(each, np.nan) for each in classes] for a in answers], np.float32
+        [[p.probabilities.get(each, np.nan) for each in classes] for p in predictions], np.float32
     )
-    (score_own if own_classes else score_people)(report, source, clips, probabilities, classes)
-    score_given(report, clips, answers)
+    (score_multiclass if own_classes else score_people)(report, source, clips, probabilities, classes)
+    score_predictions(report, clips, predictions)

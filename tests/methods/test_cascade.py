@@ -56,7 +56,7 @@ class TestEachCascade:
         assert max(named.values()) < 0.8 * named.total()
 
 
-def test_the_cycle_profile_shows_a_murmurs_place_and_not_the_devices_colour():
+def test_the_cycle_profile_shows_a_murmurs_place_and_not_the_devices_response():
     def systole_over_diastole_db(recording):
         by_point = cycle_profile.inputs(recording, {}).reshape(-1, 4, 24).mean(axis=0)[2]
         return by_point[4:9].mean() - by_point[16:21].mean()

@@ -16,7 +16,7 @@ FOUR = dict.fromkeys(Position, simulate(seed=1, duration_s=6, murmur="holosystol
 ANALYSIS = analyze(FOUR[Position.AORTIC])
 
 
-def heard(stretches=(), **timings):
+def screenings_with(stretches=(), **timings):
     murmurs = {
         site: Murmur(timing=timing, loudness=None, strength=1, stretches=stretches)
         for site, timing in timings.items()
@@ -24,30 +24,30 @@ def heard(stretches=(), **timings):
     return {site: ANALYSIS.model_copy(update={"murmur": murmurs.get(site)}) for site in Position}
 
 
-def judged(advice):
+def classified(advice):
     assert sorted([*advice.suggested, *advice.not_suggested, *advice.cannot_tell]) == sorted(LESION_NAMES)
     return {*advice.suggested, *advice.not_suggested}
 
 
-EVERYWHERE = heard(**dict.fromkeys(Position, "continuous"))
+EVERYWHERE = screenings_with(**dict.fromkeys(Position, "continuous"))
 
 
 def test_only_lesions_that_can_be_told_apart_are_named():
     advice = suggest_lesions(FOUR, age=18, screenings=EVERYWHERE)
     card = load_card("valve-lesion")
     able = {name for name in card.classes if card.figures[f"held_out/{name}/auroc"].value >= LEAST_AUROC}
-    assert judged(advice) == able
+    assert classified(advice) == able
     assert "MVP" in advice.reason
 
 
 @pytest.mark.parametrize("age", [None, 7, 17.9, AgeRange(12, 18)])
 def test_no_lesion_is_named_unless_the_person_is_known_to_be_an_adult(age):
     advice = suggest_lesions(FOUR, age=age, screenings=EVERYWHERE)
-    assert (judged(advice), "only for an adult" in advice.reason) == (set(), True)
+    assert (classified(advice), "only for an adult" in advice.reason) == (set(), True)
 
 
 @pytest.fixture(scope="module")
-def able_at_all(tmp_path_factory):
+def all_lesions_allowed(tmp_path_factory):
     """The shipped model, with a card that lets it name each of its lesions."""
     folder = tmp_path_factory.mktemp("models")
     shutil.copy(MODELS_DIR / "valve-lesion.onnx", folder)
@@ -69,16 +69,20 @@ def able_at_all(tmp_path_factory):
         ({"aortic": None, "mitral": None}, set()),
     ],
 )
-def test_a_lesion_is_judged_only_where_the_timing_and_the_site_fit(able_at_all, timings, lesions):
-    advice = suggest_lesions(FOUR, age=50, screenings=heard(**timings), models=able_at_all)
-    assert (judged(advice), "timing" in advice.reason) == (lesions, True)
+def test_a_lesion_is_classified_only_where_the_timing_and_the_site_fit(all_lesions_allowed, timings, lesions):
+    advice = suggest_lesions(FOUR, age=50, screenings=screenings_with(**timings), models=all_lesions_allowed)
+    assert (classified(advice), "timing" in advice.reason) == (lesions, True)
 
 
 @pytest.mark.parametrize(("state", "lesions"), [("systole", {"AS"}), ("diastole", set())])
-def test_a_murmur_with_no_timing_is_systolic_if_it_is_marked_there(able_at_all, state, lesions):
+def test_a_murmur_with_no_timing_is_systolic_if_it_is_marked_there(all_lesions_allowed, state, lesions):
     marks = [each for each in ANALYSIS.segments if each.state == state]
     assert (
-        judged(suggest_lesions(FOUR, age=50, screenings=heard(marks, aortic=None), models=able_at_all))
+        classified(
+            suggest_lesions(
+                FOUR, age=50, screenings=screenings_with(marks, aortic=None), models=all_lesions_allowed
+            )
+        )
         == lesions
     )
 

@@ -6,7 +6,7 @@ import pytest
 
 from pcgweb import Recording, analyze
 from pcgweb.errors import PcgError
-from pcgweb.methods import METHOD_NAMES, choose_label, explain, pipeline, position_forest, run_methods
+from pcgweb.methods import METHOD_NAMES, choose_label, explain, load_method, position_forest, run_methods
 from pcgweb.methods.pieces import heart_band, shannon_cycles
 from pcgweb.methods.wavelet_cnn_lstm import denoised
 from pcgweb.recording import Position
@@ -18,29 +18,29 @@ NORMAL = simulate(seed=1).recording
 MURMUR = simulate(seed=1, murmur="holosystolic").recording
 
 
-def answer(name, recording, position=None):
+def predict(name, recording, position=None):
     return run_methods(recording, name, position=position)[name]
 
 
 @pytest.mark.parametrize("name", METHOD_NAMES)
 class TestEachMethod:
     def test_a_murmur_is_less_normal(self, name):
-        plain, murmur = answer(name, NORMAL), answer(name, MURMUR)
+        plain, murmur = predict(name, NORMAL), predict(name, MURMUR)
         assert sum(plain.probabilities.values()) == pytest.approx(1, abs=1e-3)
         assert plain.probabilities["normal"] > murmur.probabilities["normal"] + 0.1
         assert murmur.label != "normal"
 
     def test_level_and_offset_change_nothing(self, name):
         changed = Recording(MURMUR.samples / 50 + 0.2, MURMUR.rate_hz)
-        assert answer(name, changed).probabilities == pytest.approx(
-            answer(name, MURMUR).probabilities, abs=0.02
+        assert predict(name, changed).probabilities == pytest.approx(
+            predict(name, MURMUR).probabilities, abs=0.02
         )
 
     @pytest.mark.parametrize(
         ("samples", "cause"), [(np.zeros(40000), "silent"), (NORMAL.samples[:900], "short")]
     )
     def test_it_says_why_it_cannot_run(self, name, samples, cause):
-        result = answer(name, Recording(samples, 4000))
+        result = predict(name, Recording(samples, 4000))
         assert result.label is None
         assert cause in result.reason
         assert explain(name, Recording(samples, 4000)) is None
@@ -49,18 +49,20 @@ class TestEachMethod:
     def test_clicks_in_silence_give_an_answer_or_a_reason(self, name, clicks):
         samples = np.zeros(40000)
         samples[list(clicks)] = 1
-        result = answer(name, Recording(samples, 4000))
+        result = predict(name, Recording(samples, 4000))
         assert result.reason or sum(result.probabilities.values()) == pytest.approx(1, abs=1e-3)
 
-    def test_the_shipped_weights_hear_real_murmurs(self, name, data_dir):
+    def test_the_shipped_weights_detect_real_murmurs(self, name, data_dir):
         """A guard against a failed fit, or weights that no longer match their features."""
         clips = [clip for clip in find_clips(data_dir) if clip.source == "circor"]
         loud = [c for c in clips if c.murmur and c.facts["Systolic murmur grading"] == "III/VI"][:25]
         normal = [clip for clip in clips if clip.label == "normal"][:25]
-        answers = [answer(name, clip.read(), clip.position) for clip in loud + normal]
-        assert auroc([0] * 25 + [1] * 25, [each.probabilities.get("normal", 0.5) for each in answers]) > 0.85
+        predictions = [predict(name, clip.read(), clip.position) for clip in loud + normal]
+        assert (
+            auroc([0] * 25 + [1] * 25, [each.probabilities.get("normal", 0.5) for each in predictions]) > 0.85
+        )
 
-    def test_it_shows_what_it_looked_at(self, name):
+    def test_it_shows_its_evidence(self, name):
         assert explain(name, NORMAL).title
 
 
@@ -74,11 +76,13 @@ class TestEachMethod:
     ],
 )
 def test_inputs_have_the_papers_shapes(name, options, shape):
-    assert pipeline(name).inputs(NORMAL, options).shape[1:] == shape
+    assert load_method(name).inputs(NORMAL, options).shape[1:] == shape
 
 
 def test_each_position_has_its_own_forest():
-    assert len({answer("position-forest", MURMUR, p).probabilities["normal"] for p in (None, *Position)}) == 5
+    assert (
+        len({predict("position-forest", MURMUR, p).probabilities["normal"] for p in (None, *Position)}) == 5
+    )
 
 
 @pytest.mark.parametrize("bpm", [50, 75, 100])
@@ -116,8 +120,8 @@ def test_denoising_takes_out_noise():
 
 
 def test_normal_stands_against_the_other_classes_together():
-    classes, chances = ("artifact", "murmur", "normal"), np.array([0.25, 0.35, 0.4])
-    assert (choose_label(chances, classes, 0.5), choose_label(chances, classes, None)) == (1, 2)
+    classes, probabilities = ("artifact", "murmur", "normal"), np.array([0.25, 0.35, 0.4])
+    assert (choose_label(probabilities, classes, 0.5), choose_label(probabilities, classes, None)) == (1, 2)
 
 
 def test_an_unknown_method_is_refused():

@@ -16,7 +16,7 @@ from pcgweb.training.augmentation import audibility, devices
 from pcgweb.training.augmentation.degradations import KEPT_OUT, TUNED_ON
 from pcgweb.training.data.datasets import Clip
 from pcgweb.training.evaluation.cases import Case, patients_of, weighted_accuracy
-from pcgweb.training.screening.calibration import Logits, _Trial, calibrate, logits_of
+from pcgweb.training.screening.calibration import Logits, _Objective, calibrate, logits_of
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +51,7 @@ def test_tuning_counts_the_verdicts_that_people_would_get(cases):
     assert np.array_equal(cleared, verdicts == "no_murmur")
     patients = patients_of(outputs)
     accuracy = weighted_accuracy([p.clip.label for p in patients], [p.summary.verdict for p in patients])
-    assert _Trial(cases, {}).of(calibration)[0] == pytest.approx(accuracy)
+    assert _Objective(cases, {}).of(calibration)[0] == pytest.approx(accuracy)
 
 
 def test_erased_murmurs_tighten_the_limit_on_noise(cases):

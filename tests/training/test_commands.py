@@ -10,8 +10,15 @@ from pcgweb.methods import METHOD_NAMES
 from pcgweb.recording import Position
 from pcgweb.simulator import simulate
 from pcgweb.training.data.datasets import find_clips
+from pcgweb.training.evaluation import statistics
 
 OWN_CLASSES = {"normal": None, "Leaky <b>": "holosystolic", "Stiff": "diastolic"}
+
+
+@pytest.fixture(autouse=True)
+def short_bootstrap(monkeypatch):
+    """The draws would take most of these tests' time. test_metrics.py checks the intervals at full length."""
+    monkeypatch.setattr(statistics, "_DRAWS", 50)
 
 
 def write_manifest(folder, classes=OWN_CLASSES, subjects=6, first_seed=0):
@@ -44,6 +51,25 @@ def test_a_hospital_trains_its_own_classes(name, cli, tmp_path):
     assert report["figures"]["manifest/auroc"]["value"] > 0.8
     assert report["figures"]["manifest/auroc"]["subjects"] == 9
     assert (tmp_path / f"{name}-roc.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_methods_own_option_is_kept_in_its_card(cli, tmp_path):
+    manifest = write_manifest(tmp_path, {"normal": None, "abnormal": "holosystolic"})
+    cli(
+        "train",
+        "scalogram-cnn",
+        "--manifest",
+        manifest,
+        "--out",
+        tmp_path,
+        "--effort",
+        0.01,
+        "--wavelet",
+        "bump",
+    )
+    card = json.loads((tmp_path / "scalogram-cnn.json").read_text())
+    assert card["options"]["wavelet"] == "bump"
+    assert card["command"].endswith("--effort 0.01 --wavelet bump")
 
 
 def test_evaluate_prints_each_classes_metrics(cli, tmp_path):
@@ -80,6 +106,8 @@ def test_an_unreadable_file_is_named_by_its_line(cli, tmp_path):
         (["train", "screening", "--out", "."], "either"),
         (["evaluate", "screening", "--data", ".", "--manifest", "a.csv"], "either"),
         (["train", "mfcc-lstm", "--data", ".", "--out", ".", "--wavelet", "bump"], "scalogram-cnn"),
+        (["train", "scalogram-cnn", "--data", ".", "--out", ".", "--wavelet", "haar"], "morlet, bump, morse"),
+        (["train", "screening", "--data", ".", "--out", ".", "--full-size"], "is for mfcc-lstm"),
     ],
 )
 def test_a_wrong_call(cli, arguments, cause):
@@ -136,7 +164,7 @@ def small_data(data_dir, tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("name", "own_figures"),
+    ("name", "own_metrics"),
     [
         ("position-forest", ["position/circor/mitral/auroc", "paper/subset_7/pulmonic/accuracy"]),
         ("scalogram-cnn", ["wavelet/bump/auroc", "layers/5/auroc", "image_size/100/auroc"]),
@@ -151,18 +179,18 @@ def small_data(data_dir, tmp_path_factory):
         ),
     ],
 )
-def test_each_method_gets_its_three_figures(name, own_figures, cli, small_data, tmp_path):
+def test_each_method_is_scored_by_its_protocol_and_comparisons(name, own_metrics, cli, small_data, tmp_path):
     (report,) = cli(
         "evaluate", name, "--data", small_data, "--effort", 0.01, "--out", tmp_path, "--json"
     ).lines
-    for figure in (
+    for metric in (
         "paper/accuracy",
         "subjects_apart/accuracy",
         "unseen_source/auroc",
         "held_out/auroc",
-        *own_figures,
+        *own_metrics,
     ):
-        low, value, high = (report["figures"][figure][key] for key in ("low", "value", "high"))
+        low, value, high = (report["figures"][metric][key] for key in ("low", "value", "high"))
         assert 0 <= low <= value <= high <= 1
     assert sum(report["confusions"]["unseen_source"]["abnormal"].values()) >= 7
     normal, confusion = report["per_class"]["paper"]["normal"], report["confusions"]["paper"]["normal"]

@@ -5,7 +5,7 @@ import onnxruntime
 import pytest
 import torch
 
-from pcgweb.methods import METHOD_NAMES, pipeline
+from pcgweb.methods import METHOD_NAMES, load_method
 from pcgweb.runtime import Model, load_card
 from pcgweb.screening.beatmap import FACTS, MAP_SHAPE, BeatMap
 from pcgweb.screening.features import extract
@@ -13,8 +13,9 @@ from pcgweb.screening.inference import CHECKS, infer_frames, infer_map
 from pcgweb.simulator import simulate
 from pcgweb.training.export import side_by_side
 from pcgweb.training.job import Job
-from pcgweb.training.methods.classifiers import export, fit
-from pcgweb.training.methods.networks import MfccLstm
+from pcgweb.training.methods.classifiers import export
+from pcgweb.training.methods.declaration import load_training
+from pcgweb.training.methods.mfcc_lstm import MfccLstm
 from pcgweb.training.screening.map_network import MapNetwork, map_to_onnx
 from pcgweb.training.screening.network import Network, to_onnx
 
@@ -23,7 +24,7 @@ def rows(name, seeds, options):
     hearts = [
         simulate(seed=seed, duration_s=8, murmur="holosystolic" if seed % 2 else None) for seed in seeds
     ]
-    parts = [pipeline(name).inputs(heart.recording, options) for heart in hearts]
+    parts = [load_method(name).inputs(heart.recording, options) for heart in hearts]
     return np.concatenate(parts), np.repeat(np.array(seeds) % 2, [len(part) for part in parts])
 
 
@@ -35,7 +36,7 @@ def test_a_method(name, options):
     hearts = 120 if options else 12
     (x, y), (fresh, truth) = rows(name, range(hearts), options), rows(name, range(200, 210), options)
     job = Job(effort=0.3)
-    first, second = (fit(name, x, labels, np.ones(len(x)), 2, job) for labels in (y, 1 - y))
+    first, second = (load_training(name).fit(x, labels, np.ones(len(x)), 2, job) for labels in (y, 1 - y))
     session = onnxruntime.InferenceSession(export({"first": first, "second": second}, x[:1]))
     outputs = session.run(["first", "second"], {"x": fresh})
     assert outputs[0] == pytest.approx(first.predict(fresh), abs=1e-4)
@@ -58,7 +59,7 @@ def test_the_screening_network_at_another_length():
     assert np.concatenate(whole) == pytest.approx(expected[3][0].numpy(), abs=1e-3)
 
 
-def test_each_screening_network_answers_for_itself_in_the_shared_file():
+def test_each_screening_network_gives_its_own_outputs_in_the_shared_file():
     torch.manual_seed(0)
     alone, network = to_onnx(Network()), MapNetwork().eval()
     card, samples = load_card("screening"), simulate(seed=1, rate_hz=2000).recording.samples

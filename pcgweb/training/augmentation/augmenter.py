@@ -1,4 +1,4 @@
-"""What the networks learn from: hearts and other sounds, heard through simulated devices."""
+"""What the networks learn from: hearts and other sounds, passed through simulated devices."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -35,7 +35,7 @@ CIRCOR_TIMINGS = {
     "Mid-systolic": Timing.MID_SYSTOLIC,
     "Holosystolic": Timing.HOLOSYSTOLIC,
 }
-# Shares of the scenes, by source and kind of label. Any other pair gets _OTHER_SHARE.
+# Shares of the examples, by source and kind of label. Any other pair gets _OTHER_SHARE.
 _SHARES = {
     ("circor", "normal"): 34,
     ("circor", "murmur"): 14,
@@ -62,7 +62,7 @@ _SIMULATED_TIMINGS = {"blow": Timing.DIASTOLIC, "rumble": Timing.DIASTOLIC}
 class Labels:
     """`doubt` is the chance that a murmur label holds for the patient but cannot be heard in this sound.
 
-    `envelope` is known for a murmur that was laid in. `losses` is None for a sound that is not a heart.
+    `envelope` is known for a murmur that is synthetic. `losses` is None for a sound that is not a heart.
     """
 
     murmur: bool | None = None
@@ -77,14 +77,14 @@ class Labels:
 
 @dataclass(frozen=True)
 class AugmentedClip:
-    """`ruined` marks the samples that no longer show the heart. The clips in it are numbered, or -1.
+    """`corrupted` marks the samples that no longer show the heart. The clips in it are numbered, or -1.
 
     `pairs` holds the samples that could be taken for S1 and S2 in a sound that is not a heart.
     """
 
     heart: AnnotatedSound
     labels: Labels
-    ruined: NDArray[np.bool_]
+    corrupted: NDArray[np.bool_]
     heart_clip: int
     other_clip: int
     pairs: NDArray[np.float64] | None = None
@@ -130,7 +130,7 @@ def _kind_of(clip: Clip) -> str:
 
 
 class Augmenter:
-    """An endless supply. `length` draws a scene's number of samples."""
+    """Draws augmented clips without end. `length` draws an example's number of samples."""
 
     def __init__(
         self,
@@ -164,16 +164,16 @@ class Augmenter:
                 wave, pairs = pulses.wave, pulses.pairs
             wave = wave / rms(wave) + room(rng, len(wave)) * decibels(rng, -80, -10)
             heart, labels = AnnotatedSound.of(wave, ()), Labels(clean=False, losses=None)
-            ruined = np.ones(len(wave), bool)
+            corrupted = np.ones(len(wave), bool)
         else:
             heart, labels = self._simulated() if draw < _NOT_A_HEART + _SIMULATED else self._recorded()
-            heart, labels, ruined = self._disturbed(heart, labels)
+            heart, labels, corrupted = self._disturbed(heart, labels)
         wave = heart.wave
         if rng.random() < (0.85 if labels.losses else 0.6):
             wave, labels = self._through_device(wave, labels)
         if labels.losses and (worst := labels.losses.worst):
             labels = replace(labels, doubt=max(labels.doubt, _ERASED * worst), unsure=labels.unsure or None)
-        return AugmentedClip(replace(heart, wave=wave), labels, ruined, self._heart, self._other, pairs)
+        return AugmentedClip(replace(heart, wave=wave), labels, corrupted, self._heart, self._other, pairs)
 
     def _through_device(self, wave: Wave, labels: Labels) -> tuple[Wave, Labels]:
         rng = self.rng
@@ -239,7 +239,7 @@ class Augmenter:
     ) -> tuple[AnnotatedSound, Labels, NDArray[np.bool_]]:
         """Noise throughout, or a stretch that is lost. Also tells which samples no longer show the heart."""
         rng, wave, count = self.rng, heart.wave, len(heart.wave)
-        ruined, level = np.zeros(count, bool), rms(wave)
+        corrupted, level = np.zeros(count, bool), rms(wave)
         if rng.random() < 0.28:
             noise = breath(rng, count) if rng.random() < 0.2 else self._other_sound(count)
             wave = wave + noise * (decibels(rng, -32, 1) * level / rms(noise))
@@ -248,17 +248,17 @@ class Augmenter:
                 labels, doubt=max(labels.doubt, 0.05), unsure=labels.unsure or None, losses=losses
             )
         elif rng.random() < 0.06:
-            # Talk, crying or rubbing that drowns the heart wherever it is loud.
+            # Talk, crying or rubbing that masks the heart wherever it is loud.
             noise = (voice if rng.random() < 0.6 else handling)(rng, count)
             noise = noise * (
                 random_curve(rng, count, 0.7).clip(min=0) * decibels(rng, 6, 20) * level / rms(noise)
             )
-            wave, ruined = wave + noise, moving_mean(noise * noise, RATE_HZ // 4) > (4 * level) ** 2
+            wave, corrupted = wave + noise, moving_mean(noise * noise, RATE_HZ // 4) > (4 * level) ** 2
             labels = replace(labels, doubt=max(labels.doubt, 0.2), unsure=labels.unsure or None)
         if rng.random() < 0.17:
             length = min(count // 2, round(log_uniform(rng, 0.25, 3) * RATE_HZ))
             start = int(rng.choice([0, count - length, *rng.integers(0, count - length, 2)]))
-            ruined[start : start + length] = True
+            corrupted[start : start + length] = True
             if rng.random() < 0.5:
                 noise = handling(rng, length)
                 noise = noise / rms(noise) + 0.7 * room(rng, length)
@@ -271,7 +271,7 @@ class Augmenter:
             wave = wave.astype(np.float32)
             place(wave, noise * (gain * level / rms(noise)), start)
             labels = replace(labels, unsure=labels.unsure or None)
-        return replace(heart, wave=wave), labels, ruined
+        return replace(heart, wave=wave), labels, corrupted
 
     def _other_sound(self, count: int) -> Wave:
         rng = self.rng

@@ -1,4 +1,4 @@
-"""The kinds of murmur that textbooks describe, as sounds to lay into a normal heart."""
+"""The kinds of murmur that textbooks describe, as sounds to add to a normal heart."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ def _plateau(rng: Generator) -> Envelope:
     return (0.4, 0), (0.95, rng.uniform(0.5, 1)), (1.5, 1), (2.05, rng.uniform(0.5, 1)), (2.5, 0)
 
 
-def _dying_away(rng: Generator) -> Envelope:
+def _decrescendo(rng: Generator) -> Envelope:
     return (rng.uniform(2.4, 2.9), 0), (3, 1.3), (3.3, rng.uniform(0.35, 0.9)), (rng.uniform(3.5, 4), 0)
 
 
@@ -91,8 +91,8 @@ KINDS = {
     "mid_systolic": Kind(Timing.MID_SYSTOLIC, _diamond, 11, short_sound_probability=0.05),
     "late_systolic": Kind(Timing.LATE_SYSTOLIC, _late, 8, (70, 250), short_sound_probability=0.5),
     "holosystolic": Kind(Timing.HOLOSYSTOLIC, _plateau, 11, (55, 280), (-40, -9)),
-    "diastolic": Kind(Timing.DIASTOLIC, _dying_away, 8),
-    "blow": Kind(Timing.DIASTOLIC, _dying_away, 22, (190, 420), (-54, -28)),
+    "diastolic": Kind(Timing.DIASTOLIC, _decrescendo, 8),
+    "blow": Kind(Timing.DIASTOLIC, _decrescendo, 22, (190, 420), (-54, -28)),
     "rumble": Kind(Timing.DIASTOLIC, _rumble, 14, (25, 80), (-28, -9), "opening_snap", 0.65),
     "continuous": Kind(Timing.CONTINUOUS, _machinery, 11, (50, 200), (-26, -9)),
     "to_and_fro": Kind(None, _to_and_fro, 4, level_db=(-28, -3)),

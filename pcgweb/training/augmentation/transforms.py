@@ -127,7 +127,7 @@ def annotated_part(heart: AnnotatedSound) -> AnnotatedSound | None:
 
 
 def with_murmur(rng: Generator, heart: AnnotatedSound, timing: Timing) -> AnnotatedSound:
-    """A plainly audible murmur of this timing laid into a normal heart."""
+    """A plainly audible murmur of this timing added to a normal heart."""
     kinds = [kind for kind in murmurs.KINDS.values() if kind.timing is timing]
     return with_kind_of_murmur(rng, heart, kinds[rng.integers(len(kinds))])[0]
 

@@ -1,4 +1,4 @@
-"""Recordings heard by a network that never trained on them, and the patients that they add up to."""
+"""Recordings measured by a network that never trained on them, and the patients that they add up to."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from sklearn.metrics import accuracy_score
 
 from pcgweb.analysis import Analysis
 from pcgweb.exam.rule import Summary, summarize
@@ -17,7 +18,7 @@ from pcgweb.screening.findings import Screening, Verdict
 from pcgweb.screening.verdict import Measurement, decide_screening, measure
 from pcgweb.training.data.datasets import MANIFEST, Clip
 
-# Thresholds are tuned on the source that has whole exams with a listener's verdict.
+# Thresholds are tuned on the source that has whole exams with an annotator's verdict.
 MAIN_SOURCES = ("circor", MANIFEST)
 # The 2022 challenge's weights, and the right answer for each of its labels.
 WEIGHTS = {"murmur": 5, "unknown": 3, "normal": 1}
@@ -88,5 +89,5 @@ def subjects_of(items: Iterable[Case | Patient]) -> list[str]:
 
 
 def weighted_accuracy(labels: Sequence[str], verdicts: Sequence[Verdict]) -> float:
-    right = [EXPECTED[label] is verdict for label, verdict in zip(labels, verdicts, strict=True)]
-    return float(np.average(right, weights=[WEIGHTS[label] for label in labels]))
+    expected, weights = [EXPECTED[label] for label in labels], [WEIGHTS[label] for label in labels]
+    return float(accuracy_score(expected, verdicts, sample_weight=weights))

@@ -18,28 +18,28 @@ _JOINED = (1, 4, 12)
 
 
 def score_lengths(report: Report, hearts: Sequence[Case], rng: Generator, count: int) -> None:
-    """Each part of a long recording is from a subject that the same network never heard."""
+    """Each part of a long recording is from a subject that the same network never trained on."""
     main = [case for case in hearts if case.clip.source in MAIN_SOURCES]
     normal = [case for case in main if case.clip.label == "normal"]
-    heard = [case for case in main if case.clip.murmur and case.analysis.verdict is Verdict.MURMUR]
+    detected = [case for case in main if case.clip.murmur and case.analysis.verdict is Verdict.MURMUR]
     if not normal:
         return
 
-    def beside(case: Case, others: int) -> list[Case]:
+    def normal_others(case: Case, others: int) -> list[Case]:
         pool = [each for each in normal if each.model is case.model] or normal
         return [pool[number] for number in rng.integers(len(pool), size=others)]
 
     firsts = [normal[number] for number in rng.permutation(len(normal))[:count]]
     for size in track(_JOINED, "Joining recordings"):
-        verdicts = [case.verdict_on(joined([case, *beside(case, size - 1)])) for case in firsts]
+        verdicts = [case.verdict_on(joined([case, *normal_others(case, size - 1)])) for case in firsts]
         for verdict in Verdict:
             report.add(
                 f"joined/{size}_normal/{verdict}",
                 share([v is verdict for v in verdicts], subjects_of(firsts)),
             )
-    murmurs, found, marked = [heard[number] for number in rng.permutation(len(heard))[:count]], [], []
+    murmurs, found, marked = [detected[number] for number in rng.permutation(len(detected))[:count]], [], []
     for case in murmurs:
-        parts, place = beside(case, 3), int(rng.integers(4))
+        parts, place = normal_others(case, 3), int(rng.integers(4))
         found.append(screening := case.screen(joined([*parts[:place], case, *parts[place:]])))
         if screening.murmur and (within := screening.murmur.within):
             middle_s = (within.start_s + within.end_s) / 2 - sum(

@@ -1,4 +1,4 @@
-"""Measures what is said about a heard murmur, and keeps only what clearly beats guessing."""
+"""Measures the description of a detected murmur, and keeps only what clearly beats guessing."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -22,19 +22,20 @@ from pcgweb.training.job import Job
 def score_descriptions(
     report: Report, cases: Sequence[Case], calibration: Calibration, job: Job
 ) -> Calibration:
-    """The calibration with the traits that may be shown. Each CirCor patient is judged where we hear most."""
-    heard = [c for c in cases if c.clip.source == "circor" and c.clip.murmur and c.analysis.murmur]
+    """The calibration with the attributes that may be shown. A patient's strongest murmur counts."""
+    detected = [c for c in cases if c.clip.source == "circor" and c.clip.murmur and c.analysis.murmur]
     loudest = [
-        max(patient.cases, key=lambda case: murmur_of(case).strength) for patient in patients_of(heard)
+        max(patient.cases, key=lambda case: murmur_of(case).strength) for patient in patients_of(detected)
     ]
     graded = [case for case in loudest if None not in circor_description(case.clip)]
     truths = [circor_description(case.clip) for case in graded]
-    said = [murmur_of(case) for case in graded]
+    predicted = [murmur_of(case) for case in graded]
     loud = [
-        (truth, murmur.loudness is Loudness.LOUD) for (_, truth), murmur in zip(truths, said, strict=True)
+        (truth, murmur.loudness is Loudness.LOUD)
+        for (_, truth), murmur in zip(truths, predicted, strict=True)
     ]
     shows_loudness = _beats_guessing(report, "loudness", loud, graded)
-    systolic = [(truth, murmur.timing) for (truth, _), murmur in zip(truths, said, strict=True)]
+    systolic = [(truth, murmur.timing) for (truth, _), murmur in zip(truths, predicted, strict=True)]
     _beats_guessing(report, "timing", systolic, graded)
     timings = score_timings(report, graded, cases, job)
     placed = [
@@ -57,18 +58,18 @@ def score_descriptions(
 
 
 def _beats_guessing(
-    report: Report, trait: str, pairs: Sequence[tuple[object, object]], cases: Sequence[Case]
+    report: Report, attribute: str, pairs: Sequence[tuple[object, object]], cases: Sequence[Case]
 ) -> bool:
     """Whether the whole interval of the gain over always naming the commonest class lies above zero."""
     if not pairs:
         return False
     commonest = Counter(truth for truth, _ in pairs).most_common(1)[0][0]
-    right = np.array([truth == said for truth, said in pairs], float)
+    right = np.array([truth == predicted for truth, predicted in pairs], float)
     guessed = np.array([truth == commonest for truth, _ in pairs], float)
     gain = share(right - guessed, subjects_of(cases))
-    report.add(f"traits/{trait}/accuracy", share(right, subjects_of(cases)))
-    report.add(f"traits/{trait}/guessing", share(guessed, subjects_of(cases)))
-    report.add(f"traits/{trait}/gain", gain)
+    report.add(f"traits/{attribute}/accuracy", share(right, subjects_of(cases)))
+    report.add(f"traits/{attribute}/guessing", share(guessed, subjects_of(cases)))
+    report.add(f"traits/{attribute}/gain", gain)
     return gain is not None and (gain.low or 0) > 0
 
 

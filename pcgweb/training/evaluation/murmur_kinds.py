@@ -1,4 +1,4 @@
-"""The rarer kinds of murmur, and the extra sounds that are none: laid into held-out hearts, and real."""
+"""The rarer kinds of murmur, and the extra sounds that are none: synthetic, in held-out hearts, and real."""
 
 from collections.abc import Callable, Sequence
 
@@ -15,7 +15,7 @@ from pcgweb.training.evaluation.report import Report
 from pcgweb.training.evaluation.statistics import share
 from pcgweb.training.progress import track
 
-_LAID_IN = (
+_SYNTHETIC = (
     "blow",
     "rumble",
     "diastolic",
@@ -36,11 +36,11 @@ _LEAST_S = 6
 
 
 def score_kinds(report: Report, cases: Sequence[Case], rng: Generator, count: int) -> None:
-    """The laid-in sounds are new draws from training's own generators, in hearts that were cleared."""
+    """The synthetic sounds are new draws from training's own generators, in hearts that were cleared."""
     normal, parts = cleared_hearts(cases, rng, count)
-    for name in track([*_LAID_IN, *_EXTRA_SOUNDS], "Laying in murmurs"):
+    for name in track([*_SYNTHETIC, *_EXTRA_SOUNDS], "Adding murmurs"):
         found = [
-            case.screen(Recording(_laid_in(rng, part, name).wave, RATE_HZ))
+            case.screen(Recording(_with_synthetic(rng, part, name).wave, RATE_HZ))
             for case, part in zip(normal, parts, strict=True)
         ]
         _score(report, f"laid_in/{name}", found, normal)
@@ -72,7 +72,7 @@ def cleared_hearts(
     return normal, [parts[id(case)] for case in normal]
 
 
-def _laid_in(rng: Generator, heart: AnnotatedSound, name: str) -> AnnotatedSound:
+def _with_synthetic(rng: Generator, heart: AnnotatedSound, name: str) -> AnnotatedSound:
     if name in _EXTRA_SOUNDS:
         return transforms.with_short_sound(rng, heart, name)
     return transforms.with_kind_of_murmur(rng, heart, murmurs.KINDS[name])[0]
@@ -83,5 +83,5 @@ def _score(report: Report, name: str, found: Sequence[Screening], cases: Sequenc
         report.add(
             f"kinds/{name}/{verdict}", share([each.verdict is verdict for each in found], subjects_of(cases))
         )
-    heartless = [Fault.NO_HEARTBEAT in each.quality.faults for each in found]
-    report.add(f"kinds/{name}/no_heartbeat", share(heartless, subjects_of(cases)))
+    no_heartbeat = [Fault.NO_HEARTBEAT in each.quality.faults for each in found]
+    report.add(f"kinds/{name}/no_heartbeat", share(no_heartbeat, subjects_of(cases)))

@@ -26,7 +26,7 @@ _Labelled = Sequence[tuple[Timing | None, Case]]
 
 
 def murmur_of(case: Case) -> Murmur:
-    """With every trait, whether or not it may be shown."""
+    """With every attribute, whether or not it may be shown."""
     showing_all = case.calibration.model_copy(update={"timings": tuple(Timing), "shows_loudness": True})
     return characterize_murmur(
         case.measurement.beats, case.measurement.frame_outputs, showing_all, case.measurement.map_outputs
@@ -36,7 +36,7 @@ def murmur_of(case: Case) -> Murmur:
 def score_timings(
     report: Report, graded: Sequence[Case], cases: Sequence[Case], job: Job
 ) -> tuple[Timing, ...]:
-    """The timings that may be shown. Laid-in murmurs stand in for a timing that no real recording has."""
+    """The timings that may be shown. Synthetic murmurs stand in for a timing that no real recording has."""
     circor = [(circor_description(case.clip)[0], case) for case in graded]
     yaseen = [
         (_OF_LESION[case.clip.label], case)
@@ -45,15 +45,15 @@ def score_timings(
     ]
     _score(report, "traits/circor", circor)
     _score(report, "traits/yaseen", yaseen)
-    real, laid_in = (
+    real, synthetic = (
         _score(report, "traits", [*circor, *yaseen]),
-        _score(report, "traits/laid_in", _laid_in(cases, job)),
+        _score(report, "traits/laid_in", _synthetic(cases, job)),
     )
     labelled = {truth for truth, _ in [*circor, *yaseen]}
-    return tuple(timing for timing in Timing if timing in (real if timing in labelled else laid_in))
+    return tuple(timing for timing in Timing if timing in (real if timing in labelled else synthetic))
 
 
-def _laid_in(cases: Sequence[Case], job: Job) -> _Labelled:
+def _synthetic(cases: Sequence[Case], job: Job) -> _Labelled:
     rng = np.random.default_rng([job.seed, 3])
     normal, parts = cleared_hearts(cases, rng, job.steps(60))
     made = [
@@ -73,11 +73,12 @@ def _score(report: Report, name: str, labelled: _Labelled) -> set[Timing]:
     """Gives the timings that, when named, are mostly right, and clearly more often than they occur."""
     rows = [(truth, murmur_of(case).timing, case) for truth, case in labelled]
     report.add(
-        f"{name}/named", share([said is not None for _, said, _ in rows], subjects_of(c for _, c in labelled))
+        f"{name}/named",
+        share([predicted is not None for _, predicted, _ in rows], subjects_of(c for _, c in labelled)),
     )
     precise = set()
     for timing in Timing:
-        named = [(truth, case) for truth, said, case in rows if said is timing]
+        named = [(truth, case) for truth, predicted, case in rows if predicted is timing]
         precision = share([truth is timing for truth, _ in named], subjects_of(case for _, case in named))
         report.add(f"{name}/{timing}/precision", precision)
         occurs = sum(truth is timing for truth, _ in labelled) / max(1, len(labelled))
@@ -85,6 +86,6 @@ def _score(report: Report, name: str, labelled: _Labelled) -> set[Timing]:
             precise.add(timing)
     if rows:
         report.add_confusion(
-            name, [str(truth) for truth, _, _ in rows], [said or "unnamed" for _, said, _ in rows]
+            name, [str(truth) for truth, _, _ in rows], [predicted or "unnamed" for _, predicted, _ in rows]
         )
     return precise

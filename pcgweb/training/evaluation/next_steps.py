@@ -20,7 +20,7 @@ def score_next_steps(report: Report, cases: Sequence[Case]) -> None:
         valve_disease = clip.source == "bmdhs" and clip.label != "normal"
         name = f"{clip.source}/{'valve_disease' if valve_disease else clip.label}"
         groups[name].append(patient)
-        # BMD-HS's healthy adults are all young. Were age what is heard, its young patients would be cleared.
+        # BMD-HS's healthy adults are all young. If the model used age, its young patients would be cleared.
         if valve_disease and age is not None:
             young = isinstance(age, float | int) and age < _YOUNG_YEARS
             groups[f"{name}/{'under' if young else 'from'}_{_YOUNG_YEARS}"].append(patient)

@@ -1,5 +1,6 @@
-"""What an evaluation found: figures, confusion matrices, each class's metrics, ROC and learning curves."""
+"""What an evaluation found: metrics, overall and by class, confusion matrices, ROC and learning curves."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.metrics import (
+    confusion_matrix,
     matthews_corrcoef,
     multilabel_confusion_matrix,
     precision_recall_fscore_support,
@@ -20,7 +22,7 @@ from pcgweb.training.evaluation.statistics import auroc, bootstrap
 
 @dataclass(frozen=True)
 class ClassMetrics:
-    """One class against all the others. Precision is None for a class that was never the answer."""
+    """One class against all the others. Precision is None for a class that was never predicted."""
 
     precision: float | None
     sensitivity: float
@@ -40,7 +42,10 @@ class LearningCurve:
 
 @dataclass
 class Report:
-    """Names are paths such as "circor/all/auroc". A confusion matrix is by true class, then by answer."""
+    """Names are paths such as "circor/all/auroc". A confusion matrix is by true class, then by prediction.
+
+    `figures` holds the metrics, and is named after their key in a card and in the JSON.
+    """
 
     figures: dict[str, Metric] = field(default_factory=dict)
     confusions: dict[str, dict[str, dict[str, int]]] = field(default_factory=dict)
@@ -59,22 +64,28 @@ class Report:
         if name in self.figures:
             self.curves[name] = roc_curve(positive, values)[:2]
 
-    def add_confusion(self, name: str, truth: Sequence[str], answers: Sequence[str]) -> None:
-        columns = sorted({*truth, *answers})
-        matrix = self.confusions[name] = {row: dict.fromkeys(columns, 0) for row in sorted(set(truth))}
-        for row, column in zip(truth, answers, strict=True):
-            matrix[row][column] += 1
+    def add_confusion(self, name: str, truth: Sequence[str], predicted: Sequence[str]) -> None:
+        columns = sorted({*truth, *predicted})
+        with warnings.catch_warnings():
+            # A small group may well hold one class alone.
+            warnings.filterwarnings("ignore", "A single label was found")
+            counts = confusion_matrix(truth, predicted, labels=columns).tolist() if columns else []
+        self.confusions[name] = {
+            label: dict(zip(columns, row, strict=True))
+            for label, row in zip(columns, counts, strict=True)
+            if label in truth
+        }
 
-    def add_class_metrics(self, name: str, truth: Sequence[str], answers: Sequence[str]) -> None:
+    def add_class_metrics(self, name: str, truth: Sequence[str], predicted: Sequence[str]) -> None:
         """Each true class's metrics, and Matthews' correlation over all. They need two true classes."""
         classes = sorted(set(truth))
         if len(classes) < 2:
             return
-        self.add(f"{name}/mcc", Metric(value=round(matthews_corrcoef(truth, answers), 4)))
+        self.add(f"{name}/mcc", Metric(value=round(matthews_corrcoef(truth, predicted), 4)))
         precision, sensitivity, f1, count = precision_recall_fscore_support(
-            truth, answers, labels=classes, zero_division=np.nan
+            truth, predicted, labels=classes, zero_division=np.nan
         )
-        others = multilabel_confusion_matrix(truth, answers, labels=classes)[:, 0]
+        others = multilabel_confusion_matrix(truth, predicted, labels=classes)[:, 0]
         self.per_class[name] = {
             label: ClassMetrics(
                 precision=None if np.isnan(precision[c]) else round(float(precision[c]), 4),
@@ -87,7 +98,7 @@ class Report:
         }
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {name: figure.model_dump() for name, figure in self.figures.items()}
+        figures = {name: metric.model_dump() for name, metric in self.figures.items()}
         per_class = {
             name: {label: asdict(metrics) for label, metrics in classes.items()}
             for name, classes in self.per_class.items()

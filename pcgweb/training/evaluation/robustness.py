@@ -1,4 +1,4 @@
-"""What the network does with distorted hearts, with the same heart in another form, and with no heart."""
+"""What the network does with distorted hearts, with the same heart in another format, and with no heart."""
 
 from collections.abc import Callable, Sequence
 
@@ -35,13 +35,13 @@ def score_robustness(report: Report, cases: Sequence[Case], job: Job) -> None:
     score_distortions(report, hearts, rng, job.steps(300))
     score_kinds(report, cases, rng, job.steps(100))
     score_lengths(report, hearts, rng, job.steps(150))
-    _score_forms(report, sample(rng, hearts, job.steps(150)))
+    _score_formats(report, sample(rng, hearts, job.steps(150)))
     _score_no_heart(report, cases, rng, job.steps(50))
     _score_simulated_rates(report, cases[0], rng)
 
 
-def _score_forms(report: Report, cases: Sequence[Case]) -> None:
-    forms: dict[str, Callable[[Recording], Recording]] = {
+def _score_formats(report: Report, cases: Sequence[Case]) -> None:
+    formats: dict[str, Callable[[Recording], Recording]] = {
         "48_khz": lambda sound: load(encode(sound.resampled(48_000), "wav")),
         "30_db_quieter": lambda sound: load(encode(Recording(sound.samples / 10**1.5, sound.rate_hz), "wav")),
         "inverted": lambda sound: Recording(-sound.samples, sound.rate_hz),
@@ -49,9 +49,9 @@ def _score_forms(report: Report, cases: Sequence[Case]) -> None:
         "aac": lambda sound: load(encode(sound, "m4a")),
         "opus": lambda sound: load(encode(sound, "opus")),
     }
-    for name in track(list(forms), "Trying other formats"):
+    for name in track(list(formats), "Trying other formats"):
         same = [
-            case.verdict_on(forms[name](case.measurement.recording)) is case.analysis.verdict
+            case.verdict_on(formats[name](case.measurement.recording)) is case.analysis.verdict
             for case in cases
         ]
         report.add(f"same_verdict/{name}", share(same, subjects_of(cases)))

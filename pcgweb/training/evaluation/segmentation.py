@@ -35,13 +35,15 @@ def count_matches(found: Sequence[Segment], truth: Sequence[Segment]) -> tuple[i
     spans = np.array([(segment.start_s - 0.001, segment.end_s + 0.001) for segment in truth])
     matched = claimed = annotated = 0
     for state in (State.S1, State.S2):
-        ours, theirs = (
+        detected, reference = (
             np.array([(s.start_s + s.end_s) / 2 for s in side if s.state is state]) for side in (found, truth)
         )
-        ours = ours[((ours[:, None] >= spans[:, 0]) & (ours[:, None] <= spans[:, 1])).any(axis=1)]
-        near = np.abs(ours[:, None] - theirs) <= _TOLERANCE_S
+        detected = detected[
+            ((detected[:, None] >= spans[:, 0]) & (detected[:, None] <= spans[:, 1])).any(axis=1)
+        ]
+        near = np.abs(detected[:, None] - reference) <= _TOLERANCE_S
         matched += int(min(near.any(axis=0).sum(), near.any(axis=1).sum()))
-        claimed, annotated = claimed + len(ours), annotated + len(theirs)
+        claimed, annotated = claimed + len(detected), annotated + len(reference)
     return matched, claimed, annotated
 
 

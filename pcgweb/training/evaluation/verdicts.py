@@ -30,7 +30,7 @@ _RATES = {
 
 
 def score_main(report: Report, cases: Sequence[Case]) -> None:
-    """By patient, on a source whose exams have a listener's verdict."""
+    """By patient, on a source whose exams have an annotator's verdict."""
     source, patients = cases[0].clip.source, patients_of(cases)
     labels, verdicts = [p.clip.label for p in patients], [p.summary.verdict for p in patients]
     subjects, present = subjects_of(patients), [label == "murmur" for label in labels]
@@ -88,10 +88,10 @@ def score_source(report: Report, name: str, cases: Sequence[Case]) -> None:
 def score_recordings(report: Report, name: str, cases: Sequence[Case]) -> None:
     murmurs = [case for case in cases if case.clip.murmur]
     normal = [case for case in cases if case.clip.murmur is False and case.clip.label == "normal"]
-    for figure, (has_murmur, verdict) in _RATES.items():
+    for metric, (has_murmur, verdict) in _RATES.items():
         group = murmurs if has_murmur else normal
         report.add(
-            f"{name}/{figure}", share([c.analysis.verdict is verdict for c in group], subjects_of(group))
+            f"{name}/{metric}", share([c.analysis.verdict is verdict for c in group], subjects_of(group))
         )
     both, truth = murmurs + normal, [True] * len(murmurs) + [False] * len(normal)
     report.add_auroc(
@@ -103,10 +103,10 @@ def score_recordings(report: Report, name: str, cases: Sequence[Case]) -> None:
 
 
 def _score_patients(report: Report, name: str, patients: Sequence[Patient]) -> None:
-    for figure, (has_murmur, verdict) in _RATES.items():
+    for metric, (has_murmur, verdict) in _RATES.items():
         group = [p for p in patients if p.clip.label == ("murmur" if has_murmur else "normal")]
         report.add(
-            f"{name}/{figure}", share([p.summary.verdict is verdict for p in group], subjects_of(group))
+            f"{name}/{metric}", share([p.summary.verdict is verdict for p in group], subjects_of(group))
         )
 
 

@@ -1,1 +1,1 @@
-"""Training and evaluation of the five published methods and the lesion stage."""
+"""Training and evaluation of the published methods, a file for each, and of the lesion stage."""

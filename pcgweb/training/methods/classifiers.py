@@ -17,77 +17,135 @@ from torch import nn
 
 from pcgweb.training.export import OPSET, torch_to_onnx
 from pcgweb.training.job import Job
-from pcgweb.training.methods.networks import MfccLstm, ScalogramCnn, WaveletCnnLstm
 
 Rows = NDArray[np.float32]
-Numbers = NDArray[np.intp]
+Indices = NDArray[np.intp]
+Weights = NDArray[np.floating]
 
+LEARNING_RATE = 4e-3
 _BATCH = 32
-# Enough passes for a small set; a large one stops at the most steps.
-_PASSES = 40
-_MOST_STEPS = {"scalogram-cnn": 2000, "mfcc-lstm": 1000, "wavelet-cnn-lstm": 800}
+_EPOCHS, _MIN_STEPS = 40, 200
 _ROWS_PER_TREE = 6000
 _VALUES_AT_ONCE = 2**21
 
 
 class Classifier(Protocol):
+    """A fitted classifier."""
+
     def predict(self, x: Rows) -> Rows:
-        """Probabilities by row and class."""
+        """Probabilities of shape (rows, classes), from inputs of shape (rows, ...)."""
 
     def to_onnx(self, example: Rows) -> onnx.ModelProto:
-        """A graph from `x` to `probabilities`."""
+        """A graph whose one input takes rows like `example`, and whose last output is their probabilities."""
 
 
 # Called during a network's training with the steps done, the steps in all, and the network so far.
 Observer = Callable[[int, int, Classifier], None]
 
 
-def fit(
-    name: str,
-    x: Rows,
-    y: Numbers,
-    weights: NDArray[np.floating],
-    classes: int,
-    job: Job,
-    observer: Observer | None = None,
-) -> Classifier:
-    """The options `full_size`, `convolutions` and `only` (cnn or lstm) choose a paper's other networks."""
-    if name.endswith("forest"):
-        return fit_forest(x, y, weights, classes, job, leaves=128 if name == "position-forest" else 256)
-    full_size, only = bool(job.options.get("full_size")), job.options.get("only")
-    networks: dict[str, Callable[[], nn.Module]] = {
-        "scalogram-cnn": lambda: ScalogramCnn(classes, convolutions=int(job.options.get("convolutions", 4))),
-        "mfcc-lstm": lambda: MfccLstm(classes, averaged=x.shape[1] == 1, full_size=full_size),
-        "wavelet-cnn-lstm": lambda: WaveletCnnLstm(classes, cnn=only != "lstm", lstm=only != "cnn"),
-    }
-    steps = min(_MOST_STEPS[name], max(200, _PASSES * len(x) // _BATCH))
-    return fit_network(networks[name], x, y, weights, job, steps=steps, observer=observer)
+class Fit(Protocol):
+    """Fits a new classifier. `random_forest` gives one such function, and `fit_network` does most of one."""
+
+    def __call__(
+        self, x: Rows, y: Indices, weights: Weights, classes: int, job: Job, observer: Observer | None = None
+    ) -> Classifier:
+        """Fit to these rows.
+
+        Args:
+            x: Shape (rows, ...): what the method's `inputs` gave for the pieces of all training recordings.
+            y: Shape (rows,): each row's class, from 0.
+            weights: Shape (rows,), on any scale. They balance the classes within each source.
+            classes: The number of classes. One may have no row in a fold.
+            job: The seed, the effort and the options.
+            observer: For learning curves. A classifier that is not fitted in steps ignores it.
+
+        Returns:
+            The fitted classifier.
+        """
+
+
+def random_forest(*, max_leaves: int) -> Fit:
+    """A random forest on z-scores, for inputs of shape (rows, features). 100 trees at the usual effort.
+
+    Args:
+        max_leaves: Of each tree. It bounds the size of the model's file.
+
+    Returns:
+        The `fit` of a `Training`.
+
+    Examples:
+        >>> x, y = np.float32([[0], [1]] * 10), np.array([0, 1] * 10)
+        >>> forest = random_forest(max_leaves=4)(x, y, np.ones(20), 2, Job(effort=0.1))
+        >>> forest.predict(x[:2]).argmax(axis=1).tolist()
+        [0, 1]
+    """
+
+    def fit(
+        x: Rows, y: Indices, weights: Weights, classes: int, job: Job, observer: Observer | None = None
+    ) -> Classifier:
+        return fit_forest(x, y, weights, classes, job, leaves=max_leaves)
+
+    return fit
+
+
+def training_steps(x: Rows, max_steps: int) -> int:
+    """The length of a network's training at the usual effort.
+
+    Args:
+        x: The rows that it is fitted to.
+        max_steps: Where a large set stops.
+
+    Returns:
+        The steps of 40 epochs in batches of 32, but at least 200 and at most `max_steps`.
+
+    Examples:
+        >>> training_steps(np.zeros((400, 12)), 2000)
+        500
+    """
+    return min(max_steps, max(_MIN_STEPS, _EPOCHS * len(x) // _BATCH))
 
 
 def fit_network(
     build: Callable[[], nn.Module],
     x: Rows,
-    y: Numbers,
-    weights: NDArray[np.floating],
+    y: Indices,
+    weights: Weights,
     job: Job,
     *,
     steps: int,
     batch: int = _BATCH,
+    learning_rate: float = LEARNING_RATE,
+    mixed_precision: bool = False,
     observer: Observer | None = None,
 ) -> Classifier:
-    """`steps` is for the usual effort. Each step draws its rows by their weights."""
+    """Fit a network by cross-entropy, with AdamW and a one-cycle learning rate.
+
+    Args:
+        build: Makes the network, once PyTorch is seeded. It takes (batch, ...) and gives logits of shape
+            (batch, classes).
+        x: Shape (rows, ...).
+        y: Shape (rows,): each row's class, from 0.
+        weights: Shape (rows,). Each batch draws its rows in proportion to them.
+        job: The seed and the effort.
+        steps: The number of batches at the usual effort.
+        batch: The rows in each.
+        learning_rate: At the peak of the cycle.
+        mixed_precision: Computes in bfloat16 where the processor has it.
+        observer: Called after each step.
+
+    Returns:
+        The network, followed by a softmax.
+    """
     torch.manual_seed(job.seed)
-    network, steps, full_size = build(), job.steps(steps), bool(job.options.get("full_size"))
+    network, steps = build(), job.steps(steps)
     fitted = _Network(nn.Sequential(network, nn.Softmax(1)))
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, 5e-4 if full_size else 4e-3, steps + 10, pct_start=0.15
-    )
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, learning_rate, steps + 10, pct_start=0.15)
     batches = np.random.default_rng(job.seed).choice(len(x), (steps, batch), p=weights / weights.sum())
     for step, rows in enumerate(batches, 1):
         network.train()
         optimiser.zero_grad()
-        with torch.autocast("cpu", enabled=full_size and torch.cpu._is_avx512_bf16_supported()):
+        with torch.autocast("cpu", enabled=mixed_precision and torch.cpu._is_avx512_bf16_supported()):
             loss = nn.functional.cross_entropy(network(torch.from_numpy(x[rows])), torch.from_numpy(y[rows]))
         torch.autograd.backward(loss)
         optimiser.step()
@@ -98,7 +156,7 @@ def fit_network(
 
 
 def fit_forest(
-    x: Rows, y: Numbers, weights: NDArray[np.floating], classes: int, job: Job, *, leaves: int = 128
+    x: Rows, y: Indices, weights: Weights, classes: int, job: Job, *, leaves: int = 128
 ) -> "Estimator":
     forest = RandomForestClassifier(
         job.steps(100),
@@ -113,7 +171,12 @@ def fit_forest(
 
 @dataclass(frozen=True)
 class Estimator:
-    """A fitted scikit-learn pipeline."""
+    """Makes a `Classifier` of any scikit-learn classifier that skl2onnx can export.
+
+    Attributes:
+        pipeline: A fitted `Pipeline` whose last step has `predict_proba`.
+        classes: The number of classes.
+    """
 
     pipeline: Any
     classes: int

@@ -9,7 +9,8 @@ from sklearn.metrics import accuracy_score, log_loss
 
 from pcgweb.training.evaluation.report import LearningCurve
 from pcgweb.training.job import Arrays
-from pcgweb.training.methods.classifiers import Classifier, Numbers, fit
+from pcgweb.training.methods.classifiers import Classifier, Indices
+from pcgweb.training.methods.declaration import load_training
 from pcgweb.training.methods.protocols import Experiment
 
 _POINTS = 20
@@ -32,12 +33,12 @@ def add_learning_curves(experiment: Experiment) -> None:
 
 
 def learning_curve(experiment: Experiment, held_out: NDArray[np.bool_]) -> LearningCurve:
-    """Fits on all rows but those held out. What is observed has no say in the fit."""
+    """Fits on all rows but those held out. What is observed does not affect the fit."""
     table, y, classes = experiment.table, experiment.y, len(experiment.protocol.classes)
     known = ~held_out & (y >= 0)
     rng = np.random.default_rng(experiment.job.seed)
-    sides: list[Numbers] = [
-        rng.permutation(np.flatnonzero(side & (y >= 0) & ~table.copy))[:_MOST_ROWS]
+    sides: list[Indices] = [
+        rng.permutation(np.flatnonzero(side & (y >= 0) & ~table.augmented))[:_MOST_ROWS]
         for side in (known, held_out)
     ]
     steps, loss, accuracy = [], [], []
@@ -50,8 +51,7 @@ def learning_curve(experiment: Experiment, held_out: NDArray[np.bool_]) -> Learn
             accuracy.append([accuracy_score(truth, scores.argmax(axis=1)) for truth, scores in pairs])
 
     training = table.only(known)
-    fit(
-        table.name,
+    load_training(table.name).fit(
         training.x,
         y[known],
         training.balanced_weights(y[known]),

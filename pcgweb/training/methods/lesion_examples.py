@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from pcgweb.methods import pipeline
+from pcgweb.methods.declaration import FeatureSet
 from pcgweb.methods.prediction import NORMAL, CannotRunError
 from pcgweb.recording import Recording
 from pcgweb.screening.features import RATE_HZ
@@ -15,10 +15,10 @@ from pcgweb.training.augmentation import devices, murmurs, transforms
 from pcgweb.training.augmentation.waveforms import Wave
 from pcgweb.training.data.datasets import Clip, read_states
 from pcgweb.training.job import Arrays, Job
+from pcgweb.training.methods.labels import FIVE_CLASSES
 from pcgweb.training.methods.table import Table
 from pcgweb.training.progress import track
 
-FIVE_CLASSES = (NORMAL, "as", "mr", "ms", "mvp")
 # Each lesion's murmur as the textbooks describe it.
 _MURMURS = {
     "as": ("mid_systolic", "loud_ejection"),
@@ -39,8 +39,8 @@ _HEART_S = (5, 9)
 _PIECES = 2
 
 
-def example_table(name: str, clips: Sequence[Clip], job: Job) -> Table:
-    """Yaseen's clips, and one normal heart of each CirCor child with each lesion's murmur laid into it."""
+def example_table(features: FeatureSet, clips: Sequence[Clip], job: Job) -> Table:
+    """Yaseen's clips, and one normal heart of each CirCor child with each lesion's synthetic murmur."""
     annotated = [
         clip for clip in clips if clip.source == "circor" and clip.label == NORMAL and clip.states_path
     ]
@@ -48,19 +48,19 @@ def example_table(name: str, clips: Sequence[Clip], job: Job) -> Table:
     originals += {clip.subject: clip for clip in annotated}.values()
 
     def compute() -> Arrays:
-        rng, method = np.random.default_rng(job.seed), pipeline(name)
-        x, owner = [], []
+        rng = np.random.default_rng(job.seed)
+        x, clip_index = [], []
         for number in track(range(len(originals)), "Examples of lesions"):
             for label, wave in _versions(rng, originals[number], job):
                 with suppress(CannotRunError):
-                    rows = method.inputs(Recording(wave, RATE_HZ), job.options, _PIECES)
+                    rows = features.inputs(Recording(wave, RATE_HZ), job.options, _PIECES)
                     x += list(rows)
-                    owner += [number * len(FIVE_CLASSES) + FIVE_CLASSES.index(label)] * len(rows)
-        return {"x": np.array(x), "owner": np.array(owner)}
+                    clip_index += [number * len(FIVE_CLASSES) + FIVE_CLASSES.index(label)] * len(rows)
+        return {"x": np.array(x), "owner": np.array(clip_index)}
 
-    stage = job.checkpoint(f"{name}-lesion-examples", originals, compute)
+    stage = job.checkpoint(f"{features.name}-lesion-examples", originals, compute)
     labelled = [replace(clip, label=label) for clip in originals for label in FIVE_CLASSES]
-    return Table(name, labelled, stage["x"], stage["owner"], np.zeros(len(stage["x"]), bool))
+    return Table(features.name, labelled, stage["x"], stage["owner"], np.zeros(len(stage["x"]), bool))
 
 
 def _versions(rng: Generator, clip: Clip, job: Job) -> Iterator[tuple[str, Wave]]:
@@ -77,5 +77,5 @@ def _versions(rng: Generator, clip: Clip, job: Job) -> Iterator[tuple[str, Wave]
     heart = transforms.sped_up(transforms.crop(rng, heart, _HEART_S[1] * RATE_HZ), rng.uniform(0.7, 1))
     yield NORMAL, devices.pass_through(rng, heart.wave, _DEVICE)
     for lesion, kinds in _MURMURS.items():
-        sick, _ = transforms.with_kind_of_murmur(rng, heart, murmurs.KINDS[str(rng.choice(kinds))])
-        yield lesion, devices.pass_through(rng, sick.wave, _DEVICE)
+        diseased, _ = transforms.with_kind_of_murmur(rng, heart, murmurs.KINDS[str(rng.choice(kinds))])
+        yield lesion, devices.pass_through(rng, diseased.wave, _DEVICE)

@@ -11,64 +11,66 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcgweb.methods import CYCLE_PROFILE
-from pcgweb.methods.prediction import NORMAL, SCORE_ACCURACY, SCORE_GUESSING, Prediction
+from pcgweb.methods import load_method
+from pcgweb.methods.declaration import FeatureSet
+from pcgweb.methods.prediction import NORMAL, SCORE_ACCURACY, SCORE_GUESSING, TWO_CLASSES, Prediction
 from pcgweb.runtime import Metric
 from pcgweb.training.data.datasets import Clip
 from pcgweb.training.evaluation.report import Report
 from pcgweb.training.evaluation.statistics import share
 from pcgweb.training.job import Job
 from pcgweb.training.methods import validation
-from pcgweb.training.methods.classifiers import Classifier, Rows, fit
-from pcgweb.training.methods.lesion_examples import FIVE_CLASSES as FIVE_CLASSES
+from pcgweb.training.methods.classifiers import Classifier, Rows
+from pcgweb.training.methods.declaration import load_training
+from pcgweb.training.methods.labels import FIVE_CLASSES, own_label
 from pcgweb.training.methods.lesion_examples import example_table
-from pcgweb.training.methods.table import Table, make_table
-from pcgweb.training.methods.validation import THRESHOLD, TWO_CLASSES
+from pcgweb.training.methods.table import Table, extract_features
+from pcgweb.training.methods.validation import THRESHOLD
 
 MEASURED_ON = "adults of BMD-HS, a source that it never saw"
-_TWO_STAGES = ("feature-forest", "wavelet-cnn-lstm")
 _HEADLINE_SOURCE = "bmdhs"
 _SOURCES_WITH_LESIONS = (_HEADLINE_SOURCE, "cinc-a")
 # The first stage has already stopped most normal hearts.
 _NORMAL_WEIGHT = 0.3
 
 
-class SecondStage(NamedTuple):
-    """A fitted stage, the name of the model's input that it reads, and a row of that input."""
+class FittedStage(NamedTuple):
+    """A fitted stage, the name of its own input if it has one, and a row of what it reads."""
 
     classifier: Classifier
-    reads: str
+    own_input: str | None
     example: Rows
 
 
 def can_be_fitted(table: Table) -> bool:
     """Whether the table's method has a second stage, and its clips have the five classes."""
-    usable = (table.clips[number] for number in np.unique(table.owner))
+    usable = (table.clips[number] for number in np.unique(table.clip_index))
     labels = {clip.label for clip in usable if clip.source == "yaseen"}
-    return table.name in _TWO_STAGES and set(FIVE_CLASSES) <= labels
+    return load_method(table.name).second_stage is not None and set(FIVE_CLASSES) <= labels
 
 
-def fit_second_stage(report: Report, table: Table, first: Rows, job: Job) -> SecondStage:
+def fit_second_stage(report: Report, table: Table, first: Rows, job: Job) -> FittedStage:
     """Fits the stage and scores that very fit.
 
     `table` holds the first stage's inputs, and `first` each clip's held-out probabilities from that stage.
     """
-    profiled = table.name == "feature-forest"
-    examples = example_table(CYCLE_PROFILE if profiled else table.name, table.clips, job)
-    y = validation.targets(examples, FIVE_CLASSES, lambda clip: clip.label)
+    method = load_method(table.name)
+    own = method.second_stage.features if method.second_stage else None
+    examples = example_table(own or FeatureSet(table.name, method.inputs), table.clips, job)
+    y = validation.targets(examples, FIVE_CLASSES, own_label)
     weights = examples.balanced_weights(y) * np.where(y == FIVE_CLASSES.index(NORMAL), _NORMAL_WEIGHT, 1)
-    classifier = fit(table.name, examples.x, y, weights, len(FIVE_CLASSES), job)
+    classifier = load_training(table.name).fit(examples.x, y, weights, len(FIVE_CLASSES), job)
     scored = np.isin([clip.source for clip in table.clips], (*_SOURCES_WITH_LESIONS, "circor"))
-    asked = np.flatnonzero(scored & (validation.abnormality(first, TWO_CLASSES) >= THRESHOLD))
+    reached = np.flatnonzero(scored & (validation.abnormality(first, TWO_CLASSES) >= THRESHOLD))
     second = np.full((len(first), len(FIVE_CLASSES)), np.nan, np.float32)
-    if len(asked) and profiled:
-        profiles = make_table(CYCLE_PROFILE, [table.clips[number] for number in asked.tolist()], job)
-        second[asked] = profiles.by_clip(classifier.predict(profiles.x))
-    elif len(asked):
-        rows = table.only(np.isin(table.owner, asked))
+    if len(reached) and own:
+        rows = extract_features(own, [table.clips[number] for number in reached.tolist()], job)
+        second[reached] = rows.by_clip(classifier.predict(rows.x))
+    elif len(reached):
+        rows = table.only(np.isin(table.clip_index, reached))
         second = rows.by_clip(classifier.predict(rows.x))
     score_sources(report, table.clips, first, second)
-    return SecondStage(classifier, CYCLE_PROFILE if profiled else "x", examples.x[:1])
+    return FittedStage(classifier, own.name if own else None, examples.x[:1])
 
 
 def score_sources(report: Report, clips: Sequence[Clip], first: Rows, second: Rows) -> None:
@@ -78,25 +80,25 @@ def score_sources(report: Report, clips: Sequence[Clip], first: Rows, second: Ro
     for source in _SOURCES_WITH_LESIONS:
         known = (sources == source) & [bool(findings(clip)) for clip in clips]
         rows = np.flatnonzero(known & reached)
-        _score_answers(report, f"second_stage/{source}", [clips[row] for row in rows.tolist()], second[rows])
+        _score_stage(report, f"second_stage/{source}", [clips[row] for row in rows.tolist()], second[rows])
         rows = np.flatnonzero(known & [len(findings(clip)) == 1 for clip in clips])
         whole = validation.cascaded(first[rows], second[rows])
         _score_cascade(report, f"cascade/{source}", [clips[row] for row in rows.tolist()], whole)
-    for key, figure in ((SCORE_ACCURACY, "accuracy"), (SCORE_GUESSING, "guessing")):
-        report.add(key, report.figures.get(f"second_stage/{_HEADLINE_SOURCE}/{figure}"))
+    for key, metric in ((SCORE_ACCURACY, "accuracy"), (SCORE_GUESSING, "guessing")):
+        report.add(key, report.figures.get(f"second_stage/{_HEADLINE_SOURCE}/{metric}"))
     # CirCor names no lesions, but shows whether one device gets one answer.
     if len(rows := np.flatnonzero((sources == "circor") & reached)):
-        given = validation.answers(second[rows], FIVE_CLASSES)
-        report.add_confusion("second_stage/circor", [clips[row].label for row in rows.tolist()], given)
-        commonest = max(Counter(given).values()) / len(given)
+        predicted = validation.predicted_labels(second[rows], FIVE_CLASSES)
+        report.add_confusion("second_stage/circor", [clips[row].label for row in rows.tolist()], predicted)
+        commonest = max(Counter(predicted).values()) / len(predicted)
         report.add("second_stage/circor/commonest_answer", Metric(value=round(commonest, 4)))
 
 
-def score_given(report: Report, clips: Sequence[Clip], answers: Sequence[Prediction]) -> None:
-    """Scores an installed model's second stage, if it has one, from its answer to each clip."""
-    if any(tuple(answer.second_stage) == FIVE_CLASSES for answer in answers):
-        first = [[answer.probabilities.get(name, np.nan) for name in TWO_CLASSES] for answer in answers]
-        second = [[answer.second_stage.get(name, np.nan) for name in FIVE_CLASSES] for answer in answers]
+def score_predictions(report: Report, clips: Sequence[Clip], predictions: Sequence[Prediction]) -> None:
+    """Scores an installed model's second stage, if it has one, from its prediction for each clip."""
+    if any(tuple(each.second_stage) == FIVE_CLASSES for each in predictions):
+        first = [[each.probabilities.get(name, np.nan) for name in TWO_CLASSES] for each in predictions]
+        second = [[each.second_stage.get(name, np.nan) for name in FIVE_CLASSES] for each in predictions]
         score_sources(report, clips, np.array(first, np.float32), np.array(second, np.float32))
 
 
@@ -105,7 +107,7 @@ def findings(clip: Clip) -> list[str]:
     return [name for name in FIVE_CLASSES if name in clip.label.split("+")]
 
 
-def _score_answers(report: Report, name: str, clips: Sequence[Clip], probabilities: Rows) -> None:
+def _score_stage(report: Report, name: str, clips: Sequence[Clip], probabilities: Rows) -> None:
     if not clips:
         return
     has = np.array([[each in findings(clip) for each in FIVE_CLASSES] for clip in clips])
@@ -120,6 +122,6 @@ def _score_answers(report: Report, name: str, clips: Sequence[Clip], probabiliti
 def _score_cascade(report: Report, name: str, clips: Sequence[Clip], probabilities: Rows) -> None:
     if clips:
         truth, subjects = [findings(clip)[0] for clip in clips], [clip.subject for clip in clips]
-        validation.score_answers(
-            report, name, truth, validation.answers(probabilities, FIVE_CLASSES), subjects
+        validation.score_labels(
+            report, name, truth, validation.predicted_labels(probabilities, FIVE_CLASSES), subjects
         )

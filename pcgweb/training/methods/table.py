@@ -1,48 +1,58 @@
 """A method's inputs for a list of clips, a row for each piece, made by the functions that inference calls."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pcgweb.errors import PcgError
-from pcgweb.methods import pipeline
+from pcgweb.methods import load_method
+from pcgweb.methods.declaration import FeatureSet
 from pcgweb.methods.prediction import CannotRunError
-from pcgweb.recording import Recording
 from pcgweb.training.data.datasets import Clip
 from pcgweb.training.job import Arrays, Job
-from pcgweb.training.methods.classifiers import Numbers, Rows
+from pcgweb.training.methods.classifiers import Indices, Rows
+from pcgweb.training.methods.declaration import Augment, load_training
 from pcgweb.training.progress import track
 
 
 @dataclass(frozen=True)
 class Table:
-    """`owner` is each row's clip. A `copy` row was made by augmentation: trained on, never scored."""
+    """The inputs of many clips.
+
+    Attributes:
+        name: The method's, or that of a second stage's own features.
+        clips: All that were read. One on which the method could not run has no row.
+        x: Shape (rows, ...).
+        clip_index: Shape (rows,): each row's place in `clips`.
+        augmented: Shape (rows,): the rows that augmentation made, which count in no clip's prediction.
+    """
 
     name: str
     clips: Sequence[Clip]
     x: Rows
-    owner: Numbers
-    copy: NDArray[np.bool_]
+    clip_index: Indices
+    augmented: NDArray[np.bool_]
 
     def by_row(self, by_clip: Sequence[Any]) -> NDArray[Any]:
-        return np.asarray(by_clip)[self.owner]
+        return np.asarray(by_clip)[self.clip_index]
 
     def by_clip(self, probabilities: Rows) -> Rows:
         """The mean over each clip's rows; NaN for a clip on which the method could not run."""
         sums = np.zeros((len(self.clips), probabilities.shape[1]), np.float32)
-        np.add.at(sums, self.owner[~self.copy], probabilities[~self.copy])
-        counts = np.bincount(self.owner[~self.copy], minlength=len(self.clips))
+        np.add.at(sums, self.clip_index[~self.augmented], probabilities[~self.augmented])
+        counts = np.bincount(self.clip_index[~self.augmented], minlength=len(self.clips))
         return np.asarray(sums / np.where(counts, counts, np.nan)[:, None], np.float32)
 
     def only(self, rows: NDArray[np.bool_]) -> "Table":
-        return replace(self, x=self.x[rows], owner=self.owner[rows], copy=self.copy[rows])
+        return replace(self, x=self.x[rows], clip_index=self.clip_index[rows], augmented=self.augmented[rows])
 
-    def balanced_weights(self, y: Numbers) -> NDArray[np.float64]:
+    def balanced_weights(self, y: Indices) -> NDArray[np.float64]:
         """Within each source every class weighs the same, so that knowing the device tells nothing.
 
         A source weighs as the square root of its number of rows.
@@ -54,52 +64,46 @@ class Table:
 
 
 def make_table(name: str, clips: Sequence[Clip], job: Job) -> Table:
+    """The inputs of this method's first stage, with its augmentation."""
+    return extract_features(
+        FeatureSet(name, load_method(name).inputs), clips, job, load_training(name).augment
+    )
+
+
+def extract_features(
+    features: FeatureSet, clips: Sequence[Clip], job: Job, augment: Augment | None = None
+) -> Table:
     """Each source is a checkpoint of its own, which training and evaluation share."""
-    x, owner, copy = [], [], []
+    x, clip_index, augmented = [], [], []
     for source in dict.fromkeys(clip.source for clip in clips):
         numbers = np.flatnonzero([clip.source == source for clip in clips])
-        part = _source_rows(name, [clips[number] for number in numbers.tolist()], job)
+        part = _source_rows(features, [clips[number] for number in numbers.tolist()], job, augment)
         if len(part["x"]):
             x.append(part["x"])
-            owner.append(numbers[part["owner"]])
-            copy.append(part["copy"])
+            clip_index.append(numbers[part["owner"]])
+            augmented.append(part["copy"])
     if not x:
-        raise PcgError("no_data", f"{name} could not run on any recording: all are silent or too short.")
-    return Table(name, clips, np.concatenate(x), np.concatenate(owner), np.concatenate(copy))
+        raise PcgError(
+            "no_data", f"{features.name} could not run on any recording: all are silent or too short."
+        )
+    return Table(
+        features.name, clips, np.concatenate(x), np.concatenate(clip_index), np.concatenate(augmented)
+    )
 
 
-def _source_rows(name: str, clips: Sequence[Clip], job: Job) -> Arrays:
+def _source_rows(features: FeatureSet, clips: Sequence[Clip], job: Job, augment: Augment | None) -> Arrays:
     def compute() -> Arrays:
-        rng, method = np.random.default_rng(job.seed), pipeline(name)
-        x, owner, copy = [], [], []
+        rng = np.random.default_rng(job.seed)
+        x, clip_index, augmented = [], [], []
         for number in track(range(len(clips)), f"Features, {clips[0].source}"):
             recording = clips[number].read()
             with suppress(CannotRunError):
-                for turn, version in enumerate(_versions(name, recording, rng, job)):
-                    rows = method.inputs(version, job.options)
+                copies = augment(recording, rng, job.options) if augment else ()
+                for turn, version in enumerate(chain([recording], copies)):
+                    rows = features.inputs(version, job.options)
                     x += list(rows)
-                    owner += [number] * len(rows)
-                    copy += [turn > 0] * len(rows)
-        return {"x": np.array(x), "owner": np.array(owner), "copy": np.array(copy)}
+                    clip_index += [number] * len(rows)
+                    augmented += [turn > 0] * len(rows)
+        return {"x": np.array(x), "owner": np.array(clip_index), "copy": np.array(augmented)}
 
-    return replace(job, effort=1.0).checkpoint(f"{name}-{clips[0].source}", clips, compute)
-
-
-def _versions(name: str, recording: Recording, rng: np.random.Generator, job: Job) -> Iterator[Recording]:
-    """The recording, and for mfcc-lstm a slower and a faster copy: whole, or of one clip with faint noise."""
-    yield recording
-    if name == "mfcc-lstm":
-        import librosa
-
-        from pcgweb.methods.mfcc_lstm import CLIP_S, RATE_HZ
-
-        samples = recording.resampled(RATE_HZ).samples
-        for speed in (0.8, 1.2):
-            if job.options.get("averaged"):
-                yield Recording(librosa.effects.time_stretch(samples, rate=speed, n_fft=256), RATE_HZ)
-                continue
-            length = round(1.02 * CLIP_S * speed * RATE_HZ)
-            part = samples[rng.integers(max(1, len(samples) - length)) :][:length]
-            stretched = librosa.effects.time_stretch(part, rate=speed, n_fft=128)
-            noise = rng.standard_normal(len(stretched)) * stretched.std() * rng.uniform(0, 0.005)
-            yield Recording(stretched + noise, RATE_HZ)
+    return replace(job, effort=1.0).checkpoint(f"{features.name}-{clips[0].source}", clips, compute)

@@ -7,43 +7,44 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pcgweb.methods import FIRST_STAGE, choose_label
-from pcgweb.methods.prediction import NORMAL
+from pcgweb.methods.prediction import ABNORMAL, NORMAL, TWO_CLASSES
 from pcgweb.recording import Position
 from pcgweb.training.data.datasets import Clip
 from pcgweb.training.data.splits import subject_folds
 from pcgweb.training.evaluation.report import Report
-from pcgweb.training.evaluation.statistics import bootstrap, share
+from pcgweb.training.evaluation.statistics import balanced_accuracy, share
 from pcgweb.training.job import Job
-from pcgweb.training.methods.classifiers import Classifier, Numbers, Rows, fit
+from pcgweb.training.methods.classifiers import Classifier, Indices, Rows
+from pcgweb.training.methods.declaration import load_training
+from pcgweb.training.methods.labels import LabelOf
 from pcgweb.training.methods.table import Table
 from pcgweb.training.progress import track
 
-ABNORMAL = "abnormal"
-TWO_CLASSES = (NORMAL, ABNORMAL)
+FOLDS = 3
 NO_ANSWER = "no answer"
 THRESHOLD = 0.5
 _FEWEST_SUBJECTS_AT_A_POSITION = 5
 
 Fitted = dict[str, Classifier]
-Fitter = Callable[[Table, Numbers], Fitted]
+Fitter = Callable[[Table, Indices], Fitted]
 
 
-def targets(table: Table, classes: Sequence[str], label_of: Callable[[Clip], str | None]) -> Numbers:
+def targets(table: Table, classes: Sequence[str], label_of: LabelOf) -> Indices:
     """Each row's class number; -1 for a row that is not trained on."""
     labels = [label_of(clip) for clip in table.clips]
     return table.by_row([classes.index(label) if label in classes else -1 for label in labels])
 
 
 def method_fitter(classes: int, job: Job) -> Fitter:
-    """Fits the table's method; for position-forest also at each position that has subjects of every class."""
+    """Fits the table's method; if it is `by_position`, also at each position with subjects of every class."""
 
-    def fit_rows(table: Table, y: Numbers) -> Classifier:
-        return fit(table.name, table.x, y, table.balanced_weights(y), classes, job)
+    def fit_rows(table: Table, y: Indices) -> Classifier:
+        return load_training(table.name).fit(table.x, y, table.balanced_weights(y), classes, job)
 
-    def fitter(table: Table, y: Numbers) -> Fitted:
+    def fitter(table: Table, y: Indices) -> Fitted:
         fitted = {FIRST_STAGE: fit_rows(table, y)}
         subjects = table.by_row([clip.subject for clip in table.clips])
-        for position in Position if table.name == "position-forest" else ():
+        for position in Position if load_training(table.name).by_position else ():
             here = at_position(table, position)
             if all(
                 len(set(subjects[here & (y == c)])) >= _FEWEST_SUBJECTS_AT_A_POSITION for c in range(classes)
@@ -66,13 +67,13 @@ def predict(fitted: Fitted, table: Table) -> Rows:
     return probabilities
 
 
-def by_subject(table: Table, folds: int, seed: int) -> Numbers:
+def by_subject(table: Table, folds: int, seed: int) -> Indices:
     """Each row's fold, with a subject's rows and their copies together."""
     fold_of = subject_folds(table.clips, folds=folds, seed=seed)
     return table.by_row([fold_of[clip.subject] for clip in table.clips])
 
 
-def cross_validate(table: Table, y: Numbers, folds: Numbers, fitter: Fitter) -> Rows:
+def cross_validate(table: Table, y: Indices, folds: Indices, fitter: Fitter) -> Rows:
     """Each row's probabilities from a model fitted without its fold. Fold -1 is never scored: NaN."""
     probabilities = np.full((len(y), y.max() + 1), np.nan, np.float32)
     for fold in track(sorted(set(folds.tolist()) - {-1}), "Fitting folds"):
@@ -82,35 +83,30 @@ def cross_validate(table: Table, y: Numbers, folds: Numbers, fitter: Fitter) -> 
     return probabilities
 
 
-def answers(probabilities: Rows, classes: tuple[str, ...], threshold: float | None = None) -> list[str]:
+def predicted_labels(
+    probabilities: Rows, classes: tuple[str, ...], threshold: float | None = None
+) -> list[str]:
     return [
         NO_ANSWER if np.isnan(row[0]) else classes[choose_label(row, classes, threshold)]
         for row in probabilities
     ]
 
 
-def score_answers(
-    report: Report, name: str, truth: Sequence[str], given: Sequence[str], subjects: Sequence[str]
+def score_labels(
+    report: Report, name: str, truth: Sequence[str], predicted: Sequence[str], subjects: Sequence[str]
 ) -> None:
     """The accuracies, the confusion matrix, MCC, and each class's metrics."""
-    score_accuracy(report, name, truth, given, subjects)
-    report.add_confusion(name, truth, given)
-    report.add_class_metrics(name, truth, given)
+    score_accuracy(report, name, truth, predicted, subjects)
+    report.add_confusion(name, truth, predicted)
+    report.add_class_metrics(name, truth, predicted)
 
 
 def score_accuracy(
-    report: Report, name: str, truth: Sequence[str], given: Sequence[str], subjects: Sequence[str]
+    report: Report, name: str, truth: Sequence[str], predicted: Sequence[str], subjects: Sequence[str]
 ) -> None:
-    """Accuracy, and the mean of each class's accuracy. No answer is a wrong answer."""
-    right = np.array(truth) == np.array(given)
-    kinds = np.unique(truth, return_inverse=True)[1]
-
-    def balanced(rows: Numbers) -> float:
-        counts = np.bincount(kinds[rows])
-        return float(np.mean(np.bincount(kinds[rows], right[rows])[counts > 0] / counts[counts > 0]))
-
-    report.add(f"{name}/accuracy", share(right, subjects))
-    report.add(f"{name}/balanced_accuracy", bootstrap(balanced, subjects))
+    """Accuracy and balanced accuracy. A clip without a prediction counts as wrong."""
+    report.add(f"{name}/accuracy", share(np.array(truth) == np.array(predicted), subjects))
+    report.add(f"{name}/balanced_accuracy", balanced_accuracy(truth, predicted, subjects))
 
 
 def per_person(clips: Sequence[Clip], probabilities: Rows) -> tuple[list[Clip], Rows]:
@@ -131,17 +127,17 @@ def cascaded(first: Rows, second: Rows) -> Rows:
 
 
 def abnormality(probabilities: Rows, classes: Sequence[str]) -> Rows:
-    """The chance of anything but normal; a coin toss where the method could not run."""
+    """The probability of anything but normal; 0.5 where the method could not run."""
     return np.nan_to_num(1 - probabilities[:, classes.index(NORMAL)], nan=0.5)
 
 
 def score_people(
     report: Report, name: str, clips: Sequence[Clip], probabilities: Rows, classes: tuple[str, ...]
 ) -> None:
-    """Normal against all else, with each person judged by the mean over their recordings."""
+    """Normal against all else, with each person classified by the mean over their recordings."""
     people, means = per_person(clips, probabilities)
     subjects, truth = [clip.subject for clip in people], [clip.label != NORMAL for clip in people]
     report.add_auroc(f"{name}/auroc", truth, abnormality(means, classes), subjects)
-    chosen = answers(means, classes, THRESHOLD)
-    given = [answer if answer in (NORMAL, NO_ANSWER) else ABNORMAL for answer in chosen]
-    score_answers(report, name, [TWO_CLASSES[each] for each in truth], given, subjects)
+    chosen = predicted_labels(means, classes, THRESHOLD)
+    predicted = [label if label in (NORMAL, NO_ANSWER) else ABNORMAL for label in chosen]
+    score_labels(report, name, [TWO_CLASSES[each] for each in truth], predicted, subjects)

@@ -32,18 +32,18 @@ _NOISE_LIMITS = np.array([-1.25, -1, -0.5, 0, 0.5, 1])
 # The main source's own device never gates or muffles, so it cannot show what a lower limit would cost others.
 _FIXED_LIMITS = {Fault.NO_HEARTBEAT: 0.0, Fault.NOISE_REDUCTION: -1.0, Fault.MUFFLED: -1.0}
 _SURELY_A_HEART_BELOW = -4.0
-# The challenge's score alone would frighten more healthy people, refuse more recordings, and clear more
+# The challenge's score alone would give more false murmurs, refuse more recordings, and clear more
 # erased murmurs than this.
 _MOST_FALSE_MURMURS = 0.03
 _FEWEST_ANSWERS = 0.93
 _MOST_ERASED = 0.035
-# Murmurs from this probability up count as heard, or a higher threshold would be a way to meet that limit.
-_HEARD_FROM = 0.3
+# Murmurs from this probability up count as detected, or a higher threshold would be a way to meet that limit.
+_DETECTED_FROM = 0.3
 
 
 @dataclass(frozen=True)
 class Logits:
-    """What the verdict needs of many hearings, as arrays. A score is NaN with too few clean beats."""
+    """What the verdict needs of many measurements, as arrays. A score is NaN with too few clean beats."""
 
     scores: NDArray[np.float64]
     unsure: NDArray[np.float64]
@@ -55,7 +55,7 @@ class Logits:
         return cls(table[:, 0], table[:, 1], table[:, 2:])
 
     def verdicts(self, calibration: Calibration) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        """Which are a murmur and which are cleared, as `branch` decides it for one."""
+        """Which are a murmur and which are cleared, as `decide_verdict` does it for one."""
         failed = self.checks > [calibration.limits.get(fault, np.inf) for fault in CHECKS]
         probabilities = expit(calibration.slope * self.scores + calibration.offset).round(4)
         murmur = (probabilities >= calibration.threshold) & ~failed[:, CHECKS.index(Fault.NO_HEARTBEAT)]
@@ -65,8 +65,8 @@ class Logits:
         return murmur, low & (self.unsure <= calibration.unsure_above) & ~failed.any(axis=1)
 
 
-# For each recording of a murmur, a row of readings for each way of spoiling it.
-Spoiled = Mapping[str, Sequence[Sequence[float]]]
+# For each recording of a murmur, a row of logits for each degradation.
+Degraded = Mapping[str, Sequence[Sequence[float]]]
 
 
 def logits_of(measurement: Measurement) -> list[float]:
@@ -77,8 +77,8 @@ def logits_of(measurement: Measurement) -> list[float]:
     ]
 
 
-def degrade(cases: Sequence[Case], job: Job) -> Spoiled:
-    """Hears each murmur again through each distortion that the thresholds are tuned on."""
+def degrade(cases: Sequence[Case], job: Job) -> Degraded:
+    """Measures each murmur again through each distortion that the thresholds are tuned on."""
     rng = np.random.default_rng([job.seed, 2])
     murmurs = [case for case in cases if case.clip.murmur and case.measurement.score is not None]
     return {
@@ -86,11 +86,11 @@ def degrade(cases: Sequence[Case], job: Job) -> Spoiled:
             logits_of(measure(Recording(in_16_bits(distort(rng, case.wave)), RATE_HZ), case.model))
             for distort in TUNED_ON.values()
         ]
-        for case in track(murmurs, "Spoiling murmurs")
+        for case in track(murmurs, "Degrading murmurs")
     }
 
 
-def calibrate(cases: Sequence[Case], degraded: Spoiled | None = None) -> Calibration:
+def calibrate(cases: Sequence[Case], degraded: Degraded | None = None) -> Calibration:
     """The best weighted accuracy over patients, within the limits on single recordings."""
     scored = [case for case in cases if case.measurement.score is not None and case.clip.murmur is not None]
     if len({case.clip.murmur for case in scored}) < 2:
@@ -112,8 +112,8 @@ def calibrate(cases: Sequence[Case], degraded: Spoiled | None = None) -> Calibra
         )
         for threshold, unsure, borderline, noise in product(*(axis.tolist() for axis in axes))
     ]
-    trial = _Trial(cases, degraded or {})
-    accuracy, excess = np.array([trial.of(each) for each in grid]).T
+    objective = _Objective(cases, degraded or {})
+    accuracy, excess = np.array([objective.of(each) for each in grid]).T
     # Smoothed, so that one lucky patient does not choose the thresholds.
     smooth = gaussian_filter(accuracy.reshape([len(axis) for axis in axes]), 1, mode="nearest").ravel()
     return grid[int((smooth - 100 * excess).argmax())]
@@ -132,23 +132,23 @@ def _loud_above(cases: Sequence[Case]) -> float:
     return round(float(-line.intercept_[0] / line.coef_[0, 0]), 3)
 
 
-class _Trial:
-    """Tries one calibration after another on the same patients."""
+class _Objective:
+    """Scores any calibration on the same patients."""
 
-    def __init__(self, cases: Sequence[Case], degraded: Spoiled) -> None:
+    def __init__(self, cases: Sequence[Case], degraded: Degraded) -> None:
         patients = patients_of(cases)
         ordered = [case for patient in patients for case in patient.cases]
         self.logits = Logits.of([logits_of(case.measurement) for case in ordered])
         labels = np.array([case.clip.label for case in ordered])
         self.normal, self.known = labels == "normal", labels != "unknown"
         places = [
-            (owner, case.clip.position or number)
-            for owner, patient in enumerate(patients)
+            (patient_index, case.clip.position or number)
+            for patient_index, patient in enumerate(patients)
             for number, case in enumerate(patient.cases)
         ]
         numbers = {place: number for number, place in enumerate(dict.fromkeys(places))}
         self.place = np.array([numbers[place] for place in places])
-        self.owner = np.array([owner for owner, _ in numbers])
+        self.patient_index = np.array([patient_index for patient_index, _ in numbers])
         self.expected = np.array([EXPECTED[patient.clip.label] for patient in patients])
         self.weights = np.array([WEIGHTS[patient.clip.label] for patient in patients])
         self.murmurs = [number for number, case in enumerate(ordered) if str(case.clip.path) in degraded]
@@ -157,12 +157,14 @@ class _Trial:
     def of(self, calibration: Calibration) -> tuple[float, float]:
         """The weighted accuracy, by the exam's rule, and by how much the limits are broken."""
         murmur, cleared = self.logits.verdicts(calibration)
-        answers = np.bincount(self.owner, np.bincount(self.place, cleared) > 0)
-        given = np.where(2 * answers >= np.bincount(self.owner), Verdict.NO_MURMUR, Verdict.INCONCLUSIVE)
-        given[self.owner[self.place[murmur]]] = Verdict.MURMUR
+        answers = np.bincount(self.patient_index, np.bincount(self.place, cleared) > 0)
+        given = np.where(
+            2 * answers >= np.bincount(self.patient_index), Verdict.NO_MURMUR, Verdict.INCONCLUSIVE
+        )
+        given[self.patient_index[self.place[murmur]]] = Verdict.MURMUR
         probabilities = expit(calibration.slope * self.logits.scores[self.murmurs] + calibration.offset)
-        heard = probabilities >= min(calibration.threshold, _HEARD_FROM)
-        erased = self.degraded.verdicts(calibration)[1].reshape(-1, len(TUNED_ON))[heard]
+        detected = probabilities >= min(calibration.threshold, _DETECTED_FROM)
+        erased = self.degraded.verdicts(calibration)[1].reshape(-1, len(TUNED_ON))[detected]
         excess = (
             max(0, murmur[self.normal].mean() - _MOST_FALSE_MURMURS)
             + max(0, _FEWEST_ANSWERS - (murmur | cleared)[self.known].mean())

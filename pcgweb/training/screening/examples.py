@@ -59,9 +59,9 @@ def _length(rng: Generator) -> int:
 
 
 def _write(example: Any, augmented: AugmentedClip) -> None:
-    heart, labels, ruined = augmented.heart, augmented.labels, augmented.ruined
+    heart, labels, corrupted = augmented.heart, augmented.labels, augmented.corrupted
     features = extract(np.asarray(heart.wave[:_SAMPLES], np.float32), dynamic_range=WIDE_RANGE)
-    count, lost = features.frames.shape[1], ruined[:_SAMPLES:HOP]
+    count, lost = features.frames.shape[1], corrupted[:_SAMPLES:HOP]
     clock = np.where(lost, -1, heart.clock[:_SAMPLES:HOP])
     example["frames"][:count], example["background"] = features.frames.T, features.background
     example["clock"], example["clean"], example["murmur_frames"] = -1, -1, -1
@@ -75,16 +75,16 @@ def _murmur_frames(labels: Labels, clock: NDArray[np.floating]) -> NDArray[np.in
     if labels.murmur is False:
         return np.zeros(len(clock), int)
     # An erased murmur is not a normal heart, and neither can it be heard.
-    heard = 1 if labels.losses and labels.losses.worst < 0.6 else -1
+    audible = 1 if labels.losses and labels.losses.worst < 0.6 else -1
     if labels.envelope:
         strength, in_pause = strength_at(labels.envelope, clock), (clock >= 0) & (np.floor(clock) % 2 == 1)
-        return np.where(in_pause & (strength > 0.45), heard, np.where(in_pause & (strength == 0), 0, -1))
+        return np.where(in_pause & (strength > 0.45), audible, np.where(in_pause & (strength == 0), 0, -1))
     if not labels.timing:
         return np.full(len(clock), -1)
     start, end = MURMUR_SPANS[labels.timing]
     quiet = State.SYSTOLE if labels.timing is Timing.DIASTOLIC else State.DIASTOLE
     silent = (np.floor(clock) == list(State).index(quiet)) & (labels.timing is not Timing.CONTINUOUS)
-    return np.where((clock >= start) & (clock < end), heard, np.where(silent, 0, -1))
+    return np.where((clock >= start) & (clock < end), audible, np.where(silent, 0, -1))
 
 
 def write_labels(example: Any, augmented: AugmentedClip) -> None:

@@ -35,7 +35,7 @@ def fit(
 
 
 def fit_map(examples: Examples, rows: NDArray[np.intp], *, steps: int, seed: int) -> MapNetwork:
-    """A map network fitted to these rows. Each judge answers for itself, so that the two stay different."""
+    """A map network fitted to these rows. Each branch has its own loss, so that the two stay different."""
     torch.manual_seed(seed)
     rng, network = np.random.default_rng(seed), MapNetwork()
 
@@ -81,7 +81,7 @@ def optimise(
 
 
 def _mask(rng: np.random.Generator, by_band: NDArray[np.float16], *, widest: int) -> None:
-    """Blanks a few bands in half of the examples, so that no answer hangs on one band."""
+    """Blanks a few bands in half of the examples, so that no output depends on one band."""
     for bands in by_band[::2]:
         bands[rng.integers(len(bands)) :][: rng.integers(1, widest + 1)] = 0
 
@@ -105,8 +105,8 @@ def _whole_loss(whole: Tensor, batch: Examples) -> Tensor:
     whole, checks = torch.split(whole, list(HEAD_SIZES), dim=1)
     # A murmur that may not be audible here is not forced on the network: its loss levels off.
     doubt, murmur = _field(batch, "doubt"), _field(batch, "murmur")
-    heard = -torch.log(doubt + (1 - doubt) * whole[:, 0].sigmoid() + 1e-6)
-    murmur_loss = torch.where(murmur == 1, heard, functional.softplus(whole[:, 0]))[murmur >= 0].sum()
+    positive_loss = -torch.log(doubt + (1 - doubt) * whole[:, 0].sigmoid() + 1e-6)
+    murmur_loss = torch.where(murmur == 1, positive_loss, functional.softplus(whole[:, 0]))[murmur >= 0].sum()
     timing_loss = functional.cross_entropy(
         whole[:, 3:], _field(batch, "timing").long(), ignore_index=-1, reduction="sum"
     )

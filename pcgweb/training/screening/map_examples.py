@@ -39,10 +39,10 @@ def make_map_examples(
 def _map_of(rng: Generator, augmented: AugmentedClip) -> BeatMap | None:
     """The sounds are placed a little off, as the frame network places them through a poor device."""
     if augmented.pairs is None:
-        clock = np.where(augmented.ruined, -1, augmented.heart.clock)
+        clock = np.where(augmented.corrupted, -1, augmented.heart.clock)
         s1, s2 = _passing(clock, 0.5), _passing(clock, 2.5)
     else:
-        clock = np.zeros(len(augmented.ruined))
+        clock = np.zeros(len(augmented.corrupted))
         s1, s2 = (each[(each >= 0) & (each < len(clock))] for each in augmented.pairs.astype(np.intp).T)
     middles = np.sort(np.r_[s1, s2])
     is_s1 = np.isin(middles, s1)

@@ -1,4 +1,4 @@
-"""The map network: two small judges of the beat map, which err in different ways."""
+"""The map network: two small classifiers of the beat map, which err in different ways."""
 
 import torch
 from torch import Tensor, nn
@@ -18,7 +18,7 @@ def _normed(layer: nn.Module, norm: nn.Module) -> nn.Module:
     return nn.Sequential(layer, norm, nn.ReLU(inplace=True))
 
 
-class _ByShape(nn.Module):
+class _ConvolutionalBranch(nn.Module):
     """Looks for a murmur's shape in any band."""
 
     def __init__(self) -> None:
@@ -45,7 +45,7 @@ class _ByShape(nn.Module):
         return logits
 
 
-class _ByPlace(nn.Module):
+class _DenseBranch(nn.Module):
     """Weighs each band at each point of the cycle on its own."""
 
     def __init__(self) -> None:
@@ -65,10 +65,10 @@ class _ByPlace(nn.Module):
 class MapNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.branches = nn.ModuleList([_ByShape(), _ByPlace()])
+        self.branches = nn.ModuleList([_ConvolutionalBranch(), _DenseBranch()])
 
     def forward(self, levels: Tensor, facts: Tensor) -> Tensor:
-        """By judge and example, the logits of JUDGEMENTS."""
+        """By branch and example, the logits that HEAD_SIZES lists."""
         return torch.stack([branch(levels, facts) for branch in self.branches])
 
 

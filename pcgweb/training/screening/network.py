@@ -1,4 +1,4 @@
-"""The frame network: it follows the cycle frame by frame, then judges the average clean beat."""
+"""The frame network: it follows the cycle frame by frame, then classifies the average clean beat."""
 
 import torch
 from torch import Tensor, nn
@@ -60,19 +60,21 @@ class Network(nn.Module):
         )
 
     def forward(self, frames: Tensor, background: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        """Logits: by frame, phase, clean and murmur; for the whole, JUDGEMENTS."""
+        """Logits: by frame, phase, clean and murmur; for the whole, those of HEAD_SIZES."""
         x = self.stem(frames.unsqueeze(1).permute(0, 3, 1, 2))
         x = self.near(x + self.background(background)[:, :, None, None])
         context = functional.interpolate(self.up(self.far(self.down(x))), scale_factor=(1.0, _STRIDE))
         out = self.by_frame(self.merge(x + context).permute(0, 2, 3, 1).squeeze(1)).float()
-        phase, clean, murmur, traits = out.split([PHASES, 1, 1, out.shape[2] - PHASES - 2], dim=2)
+        phase, clean, murmur, embedding = out.split([PHASES, 1, 1, out.shape[2] - PHASES - 2], dim=2)
         with torch.autocast("cpu", enabled=False):
             sounding = frames[:, :, -1:]
             # Detached, so that the murmur's loss cannot bend what "clean" and "systole" mean.
             weights = (phase.softmax(2) * clean.sigmoid() ** 2 * sounding).detach()
             amount = weights.sum(1).unsqueeze(2)
             beat = (
-                weights.transpose(1, 2) @ torch.cat([traits.relu(), frames[:, :, :BANDS]], 2) / (amount + 1)
+                weights.transpose(1, 2)
+                @ torch.cat([embedding.relu(), frames[:, :, :BANDS]], 2)
+                / (amount + 1)
             )
             sharpness = (weights.amax(2).sum(1, keepdim=True)) / (amount.sum(1) + 1)
             share = amount.sum(1) / (sounding.sum(1) + 1)

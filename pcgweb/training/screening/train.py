@@ -1,4 +1,4 @@
-"""Trains the screening model: five times held out, for thresholds and figures, then on everything."""
+"""Trains the screening model: five times held out, for thresholds and metrics, then on everything."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -37,17 +37,17 @@ from pcgweb.training.screening.map_network import map_to_onnx
 from pcgweb.training.screening.network import Network, to_onnx
 
 # A frame network is pretrained on some folds and then trained on all but one. Six networks share two
-# pretrainings, each of which heard nothing of the folds that its networks are tested on.
+# pretrainings, each of which saw nothing of the folds that its networks are tested on.
 _PRETRAINED_ON = ((0, 1, 2), (3, 4))
 _PRETRAINING_EXAMPLES, _PRETRAINING_STEPS = 50_000, 3000
 _EXAMPLES, _STEPS = 76_000, 1900
 _MAP_EXAMPLES, _MAP_STEPS = 64_000, 1500
-# With fewer, the map network is never sure that it hears a heart, and nothing is cleared.
+# With fewer, the map network is never sure that a sound is a heart, and nothing is cleared.
 _FEWEST_MAP_STEPS = 70
 # Examples are made, and kept for resuming, in this many parts.
 _PARTS = 4
 # Each held-out network lacks a fifth of CirCor and these whole sources, so five networks give both the
-# cross-validation and the figures on unseen devices.
+# cross-validation and the metrics on unseen devices.
 _LEFT_OUT_OF = {
     "bmdhs": 0,
     "cinc-d": 0,
@@ -70,7 +70,7 @@ def train_screening(clips: Sequence[Clip], job: Job) -> Trained:
 
 
 def score_cases(report: Report, cases: Sequence[Case], job: Job, *, others: str) -> None:
-    """Every figure but the traits. `others` heads the names of those on sources besides the main one."""
+    """All metrics but the murmur's description. `others` heads the names of those on the other sources."""
     for source in dict.fromkeys(case.clip.source for case in cases if case.clip.label != NOT_A_HEART):
         part = [case for case in cases if case.clip.source == source]
         if source in MAIN_SOURCES:
@@ -93,7 +93,7 @@ def with_murmur_labels(clips: Sequence[Clip]) -> list[Clip]:
             raise PcgError(
                 "bad_manifest",
                 f"{clip.facts['origin']}: screening takes murmur, normal or unknown, not {label!r}. "
-                "The five methods take any class names.",
+                "The published methods take any class names.",
             )
     given = {(clip.subject, label) for clip, label in zip(clips, labels, strict=True)}
     return [
@@ -118,11 +118,11 @@ class Trainer:
         self._weights: dict[str, Arrays] = {}
 
     def cross_validate(self) -> tuple[Report, Calibration]:
-        """A main fold is judged with thresholds from the other folds, all else with the shipped ones."""
+        """A main fold is scored with thresholds from the other folds, all else with the shipped ones."""
         models = [self._opened(self.network(fold)) for fold in range(FOLDS)]
         cases = [
             Case(clip, models[fold], measure(clip.read(), models[fold]), Calibration())
-            for clip, fold in track(list(zip(self.clips, self.folds, strict=True)), "Listening")
+            for clip, fold in track(list(zip(self.clips, self.folds, strict=True)), "Predicting")
         ]
         main = np.array([clip.source in MAIN_SOURCES for clip in self.clips])
         degraded = degrade([cases[number] for number in np.flatnonzero(main)], self.job)
@@ -140,7 +140,7 @@ class Trainer:
         return report, score_descriptions(report, cases, shipped, self.job)
 
     def network(self, fold: int | None) -> bytes:
-        """The two networks that heard nothing of this fold, neither as a heart nor as a noise."""
+        """The two networks that saw nothing of this fold, neither as a heart nor as a noise."""
         return side_by_side(self._frame_network(fold), self._map_network(fold))
 
     def card(self, onnx: bytes, calibration: Calibration, report: Report) -> Card:
@@ -245,7 +245,7 @@ class Trainer:
 
     @cached_property
     def _labelled(self) -> list[AnnotatedSound]:
-        """Normal hearts that nobody annotated get model-labelled beats, so that murmurs can be laid in."""
+        """Normal hearts that nobody annotated get model-labelled beats, so that murmurs can be added."""
         models = {folds: self._opened(to_onnx(self._pretrained(folds))) for folds in _PRETRAINED_ON}
         return [
             _with_found_beats(heart, next(model for folds, model in models.items() if fold in folds))
@@ -256,7 +256,7 @@ class Trainer:
 
     @cached_property
     def _as_found(self) -> list[AnnotatedSound]:
-        """Each recording's beats are model-labelled by the frame network that never heard it, as in use."""
+        """Each recording's beats are model-labelled by the frame network that never saw it, as in use."""
         models = [self._opened(self._frame_network(fold)) for fold in range(FOLDS)]
         pairs = track(list(zip(self._annotated, self.folds, strict=True)), "Finding beats")
         return [_with_found_beats(heart, models[fold]) for heart, fold in pairs]
