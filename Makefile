@@ -28,7 +28,7 @@ test-browsers: $(VENV)/.has-dev
 	$(PYTEST) tests/browser -m 'firefox or webkit' $(ARGS)
 
 test-training: WORKERS = 2
-test-training: $(VENV)/.has-dev $(VENV)/.has-train
+test-training: $(VENV)/.has-dev $(VENV)/.has-train chromium
 	$(PYTEST) $(PARALLEL) tests/training $(ARGS)
 
 # Tries requirements.txt, `make run`, the wheel and a git URL in clean environments.

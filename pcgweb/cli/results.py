@@ -16,7 +16,7 @@ from pcgweb.exam.exam import Exam, Take, Unread
 from pcgweb.exam.lesions import exam_lesions
 from pcgweb.exam.next_step import Advice, advise
 from pcgweb.exam.rule import Summary, summarize
-from pcgweb.methods import METHOD_NAMES, method_names
+from pcgweb.methods import method_names
 from pcgweb.methods.lesions import MODEL_NAME as LESION_MODEL
 from pcgweb.methods.lesions import LesionAdvice
 from pcgweb.recording import Position, check_rate
@@ -98,14 +98,14 @@ class Analyzer:
         """Refuses a wrong name, model or rate now, before any file is blamed for it."""
         if rate_hz is not None:
             check_rate(rate_hz, "--rate")
-        analyzer = cls(method_names(methods), models, rate_hz, signal)
+        analyzer = cls(method_names(methods, models), models, rate_hz, signal)
         for name in ("screening", RHYTHM_MODEL, *analyzer.methods, *[LESION_MODEL] * analyzer.names_lesions):
             load_model(name, models)
         return analyzer
 
     @property
     def names_lesions(self) -> bool:
-        return set(self.methods) == set(METHOD_NAMES)
+        return set(self.methods) >= set(method_names("all", self.models))
 
     def take(self, source: Input) -> Take | FileResult:
         """The take, or the outcome of a file that cannot be read."""

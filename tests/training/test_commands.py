@@ -147,13 +147,13 @@ def test_screening_trains_and_resumes(cli, tmp_path):
 
 @pytest.fixture(scope="module")
 def small_data(data_dir, tmp_path_factory):
-    """The public layout, with a few subjects of each kind."""
+    """The public layout, with a few subjects of each kind, and one position that nobody has."""
     folder = tmp_path_factory.mktemp("data")
     subjects, files = defaultdict(dict), list(data_dir.rglob("*.csv"))
     for clip in find_clips(data_dir):
         kind = clip.label == "normal" if clip.source == "bmdhs" else clip.label
         group = subjects[clip.source, kind]
-        if clip.subject in group or len(group) < 7:
+        if clip.position != "tricuspid" and (clip.subject in group or len(group) < 7):
             group.setdefault(clip.subject, []).append(clip.path)
     files += [path for group in subjects.values() for paths in group.values() for path in paths[:4]]
     for file in files:

@@ -76,8 +76,8 @@ def test_it_is_trained_and_run(project, trained):
 
 
 def test_all_includes_it_once_it_has_a_model(project, trained):
-    script = "from pcgweb.methods import method_names as m; print(m('all')[-1], m('all', 'my-models')[-1])"
-    assert python(project, "-c", script).stdout.split() == [METHOD_NAMES[-1], NAME]
+    printed = pcgweb(project, "analyze normal.wav --methods all --models my-models --json")
+    assert tuple(json.loads(printed)["methods"]) == (*METHOD_NAMES, NAME)
 
 
 def test_without_a_model_it_stops_no_other_method_and_is_refused_by_name(project):

@@ -46,10 +46,12 @@ def _subsets_by_position(experiment: Experiment) -> None:
     """The paper's headline: a forest for each position and subset, in ten random folds of cycles."""
     for position in Position:
         here = validation.at_position(experiment.table, position)
+        if not here.any():
+            continue
         table, y = experiment.table.only(here), experiment.y[here]
         folds = np.random.default_rng(experiment.job.seed).permutation(len(y)) % experiment.protocol.folds
         truth, subjects = [TWO_CLASSES[c] for c in y], table.by_row([clip.subject for clip in table.clips])
-        for number, subset in enumerate(_SUBSETS, 1) if len(y) else ():
+        for number, subset in enumerate(_SUBSETS, 1):
             name = f"paper/subset_{number}/{position}"
             scores = _forest_scores(experiment, name, replace(table, x=table.x[:, subset]), y, folds)
             score = validation.score_labels if number == _HEADLINE_SUBSET else validation.score_accuracy
@@ -96,6 +98,8 @@ def _compare_positions(experiment: Experiment) -> None:
         scores = one.table.by_clip(one.held_out(f"positions/{source}", one.subject_folds()))
         for position in Position:
             here = np.flatnonzero([clip.position is position for clip in one.table.clips])
+            if not len(here):
+                continue
             people, means = validation.per_person(
                 [one.table.clips[number] for number in here.tolist()], scores[here]
             )
