@@ -3,6 +3,7 @@
 import unicodedata
 from dataclasses import asdict, replace
 from functools import cache
+from ipaddress import IPv6Address
 from threading import BoundedSemaphore
 from typing import Any
 
@@ -189,7 +190,7 @@ class Accounts:
         with unchecked(self._store, "anonymous") as call:
             counted = [
                 call.count_attempt(f"account {self._login(name)}", limits.SIGN_INS_PER_ACCOUNT),
-                call.count_attempt(f"address {address}", limits.SIGN_INS_PER_ADDRESS),
+                call.count_attempt(f"address {_network(address)}", limits.SIGN_INS_PER_ADDRESS),
             ]
             user = self._find(call, name)
         right = _matches(user.password_hash if user else None, password)
@@ -230,6 +231,15 @@ def check_password(password: str) -> None:
             f"A password must have from {limits.MIN_PASSWORD_CHARS} to {limits.MAX_PASSWORD_CHARS} "
             "characters. A few unrelated words make a good one.",
         )
+
+
+def _network(address: str | None) -> str:
+    """One subscriber has a whole /64 of IPv6 addresses."""
+    try:
+        parsed = IPv6Address(address)
+    except ValueError:
+        return str(address)
+    return str(parsed.ipv4_mapped or parsed.packed[:8].hex())
 
 
 def _start_session(call: Call, action: str) -> str:

@@ -3,22 +3,25 @@
 import hashlib
 from dataclasses import dataclass, replace
 
+import numpy as np
 from sqlalchemy import select
 
 from pcgweb.analysis import analyze
 from pcgweb.clinic import limits
 from pcgweb.clinic.access import Call
-from pcgweb.clinic.records import AnyRow, status_columns, update_visit
+from pcgweb.clinic.records import AnyRow, read_exam_file, status_columns, update_visit
 from pcgweb.clinic.store.schema import exam_files, exams
 from pcgweb.clinic.store.store import Store
 from pcgweb.clinic.tokens import new_id
 from pcgweb.clinic.values import Status
 from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Exam
-from pcgweb.exam.file import write_exam
+from pcgweb.exam.file import read_exam, write_exam
 from pcgweb.exam.next_step import NextStep
 from pcgweb.exam.record import ExamRecord
 from pcgweb.exam.schema import MAX_TAKES
+from pcgweb.export.reply import Outcome
+from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 
 
@@ -32,15 +35,21 @@ class Submission:
     next_step: NextStep
 
 
-def prepare(store: Store, record: ExamRecord) -> Submission:
+def before_retake(call: Call, visit: AnyRow) -> bytes | None:
+    """The file of the exam that a retake was asked of, for `prepare`."""
+    return read_exam_file(call, visit.exam_id) if visit.outcome == Outcome.RETAKE else None
+
+
+def prepare(store: Store, sent: ExamRecord, earlier: bytes | None) -> Submission:
     """The slow part, which holds no lock.
 
     The results that come with the exam are dropped: anyone can edit them in an exam file, and the
     worklist's order rests on them.
     """
-    takes, models = record.exam.takes, store.settings.models
-    if not takes:
+    if not sent.exam.takes:
         raise PcgError("empty", "This exam has no recording. Record at least one position, then send it.")
+    record = _completed(sent, read_exam(earlier)) if earlier else sent
+    takes, models = record.exam.takes, store.settings.models
     too_large = PcgError(
         "too_large",
         f"The clinic takes up to {MAX_TAKES} recordings, {limits.MAX_EXAM_S // 60} minutes of sound and "
@@ -57,11 +66,32 @@ def prepare(store: Store, record: ExamRecord) -> Submission:
     content = write_exam(replace(checked, created=record.created))
     if len(content) > limits.MAX_EXAM_BYTES:
         raise too_large
-    digest = hashlib.sha256(record.person.model_dump_json().encode())
-    for take in takes:
+    digest = hashlib.sha256(sent.person.model_dump_json().encode())
+    for take in sent.exam.takes:
         digest.update(f"{take.analysis.position} {take.recording.rate_hz}".encode())
         digest.update(take.recording.samples.tobytes())
     return Submission(content, digest.hexdigest(), exam.summary.verdict, checked.advice.next_step)
+
+
+def _completed(retake: ExamRecord, earlier: ExamRecord) -> ExamRecord:
+    """With all that a retake leaves out, so that a murmur at another position stays in the answer."""
+    new = retake.exam.takes
+    positions = {take.analysis.position for take in new} - {None}
+    kept = [
+        take
+        for take in earlier.exam.takes
+        if take.analysis.position not in positions
+        and not any(np.array_equal(take.recording.samples, each.recording.samples) for each in new)
+    ]
+    order = [*Position, None]
+    takes = sorted([*new, *kept], key=lambda take: order.index(take.analysis.position))
+    given = {name: value for name, value in retake.person if value not in (None, "", ())}
+    return replace(
+        retake,
+        exam=replace(retake.exam, takes=tuple(takes)),
+        person=earlier.person.model_copy(update=given),
+        simulated=retake.simulated or (earlier.simulated and bool(kept)),
+    )
 
 
 def receive(call: Call, visit: AnyRow, submission: Submission, *, is_open: bool) -> None:

@@ -67,6 +67,7 @@ class Invited:
         """Stores an exam, and claims the link if nobody has. When this returns, the exam is on the disk.
 
         Sending the same exam again is safe, and stores nothing more. The clinic analyses the sound itself.
+        A retake needs only the positions that were asked for: the others are kept from the exam before.
 
         Raises:
             PcgError: With the code empty, too_large, too_many_attempts, already_sent, same_exam, disk_full
@@ -75,7 +76,8 @@ class Invited:
         self.claim(invite, browser)
         with self._visit(invite, browser) as (call, row):
             call.count_attempt(f"send {row.id}", limits.SENDS_PER_VISIT)
-        submission = intake.prepare(self._store, record)
+            earlier = intake.before_retake(call, row)
+        submission = intake.prepare(self._store, record, earlier)
         with self._visit(invite, browser) as (call, row):
             intake.receive(call, row, submission, is_open=row.status == Status.INVITED)
             return _status(call, find_visit(call, row.id))

@@ -109,12 +109,13 @@ class Rounds:
             PcgError: As `Invited.send` does.
         """
         with signed_in(self._store, session) as call:
-            listed = summarize_visit(call, _on_round(call, visit))
+            row = _on_round(call, visit)
+            listed, earlier = summarize_visit(call, row), intake.before_retake(call, row)
             call.count_attempt(f"send {visit}", limits.SENDS_PER_VISIT)
         given = record.person
         age_years = listed.age_years if given.age_years is None else given.age_years
         person = given.model_copy(update={"name": given.name.strip() or listed.name, "age_years": age_years})
-        submission = intake.prepare(self._store, replace(record, person=person))
+        submission = intake.prepare(self._store, replace(record, person=person), earlier)
         with signed_in(self._store, session) as call:
             row = _on_round(call, visit)
             intake.receive(call, row, submission, is_open=row.status != Status.REVIEWED)

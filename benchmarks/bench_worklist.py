@@ -1,0 +1,100 @@
+"""The worklist of a large clinic, on SQLite and PostgreSQL: python -m benchmarks.bench_worklist"""
+
+import random
+import statistics
+import sys
+import tempfile
+import time
+from contextlib import closing
+
+from benchmarks.targets import Result, report
+from pcgweb.clinic import OPERATOR, Clinic, Status
+from pcgweb.clinic.names import index_terms
+from pcgweb.clinic.records import status_columns
+from pcgweb.clinic.store import schema
+from pcgweb.clinic.tokens import new_id
+from pcgweb.exam.next_step import NextStep
+from pcgweb.settings import Settings
+from tests.clinic.postgres import programs, running_cluster
+
+ROUNDS = 5
+PASSWORD = "a benchmark's password"
+SYLLABLES = ["ma", "ri", "an", "to", "se", "lu"]
+VIEWS = {
+    "first page": {},
+    "last page": {"offset": 99_950},
+    "one status": {"statuses": [Status.REVIEWED]},
+    "search for a name": {"search": "mari tose"},
+    "search for a letter": {"search": "m"},
+}
+
+
+def add_visits(clinic, count):
+    """Each with a person of its own. They have no sound: the worklist never reads its table."""
+    store, chance, now = clinic.store, random.Random(count), time.time()
+    words = [first + second for first in SYLLABLES for second in SYLLABLES]
+    terms = {word: {*map(store.key.term, index_terms(word))} for word in words}
+    rows = {schema.people: [], schema.name_terms: [], schema.visits: []}
+    for _ in range(count):
+        person, name, created = new_id(), chance.sample(words, 2), now - chance.uniform(0, 1e8)
+        details = {"name": " ".join(name), "age_years": None, "reference": ""}
+        rows[schema.people].append({"id": person, "details": store.encrypt_json(details, f"person {person}")})
+        rows[schema.name_terms] += [
+            {"term": each, "person_id": person} for each in terms[name[0]] | terms[name[1]]
+        ]
+        status = chance.choices(list(Status), [5, 20, 70, 5])[0]
+        step = chance.choice(list(NextStep)) if status is Status.RECEIVED else None
+        visit = {"id": new_id(), "person_id": person, "version": 0, "created": created, "expires": now + 1e6}
+        rows[schema.visits].append(visit | status_columns(status, created, step))
+    with store.database.transaction() as connection:
+        for table, values in rows.items():
+            if store.database.file:
+                connection.execute(table.insert(), values)
+                continue
+            with connection.connection.cursor().copy(
+                f"COPY {table} ({', '.join(values[0])}) FROM STDIN"
+            ) as copy:
+                for value in values:
+                    copy.write_row(list(value.values()))
+            # As PostgreSQL does by itself within a minute.
+            connection.exec_driver_sql(f"ANALYZE {table}")
+
+
+def opening_s(clinic, session, **options):
+    times = []
+    for _ in range(ROUNDS):
+        start = time.perf_counter()
+        worklist = clinic.visits.worklist(session, **options)
+        times.append(time.perf_counter() - start)
+        assert len(worklist.rows) == 50
+    return statistics.median(times)
+
+
+def measure(name, url):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Clinic(Settings(clinic=folder, database_url=url), create=True)) as clinic,
+    ):
+        clinic.accounts.add_user(OPERATOR, "user", PASSWORD)
+        session = clinic.accounts.sign_in("user", PASSWORD, address=None)
+        add_visits(clinic, 10_000)
+        small_s = opening_s(clinic, session)
+        add_visits(clinic, 90_000)
+        times = {view: opening_s(clinic, session, **options) for view, options in VIEWS.items()}
+    for view, time_s in times.items():
+        yield Result(f"{name}, 100,000 visits: {view}", 1000 * time_s, "ms", at_most=500)
+    basis = f"{1000 * times['first page']:.1f} ms against {1000 * small_s:.1f} ms"
+    yield Result(f"{name}: ten times the visits", times["first page"] / small_s, "x", at_most=10, basis=basis)
+
+
+def results():
+    yield from measure("SQLite", None)
+    if programs() is None:
+        print("PostgreSQL is not installed, so it was not measured.")
+        return
+    with running_cluster() as cluster:
+        yield from measure("PostgreSQL", cluster.new_database())
+
+
+if __name__ == "__main__":
+    sys.exit(report(results()))
