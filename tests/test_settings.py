@@ -47,6 +47,7 @@ def test_a_wrong_value_is_named_and_no_secret_is(load, name, value):
 
 
 def test_the_hosting_table_lists_every_setting():
-    table = (Path(__file__).parents[1] / "docs" / "hosting.md").read_text(encoding="utf-8")
-    listed = re.findall(rf"^\| `{PREFIX}(\w+)`", table, re.MULTILINE)
+    docs = Path(__file__).parents[1] / "docs"
+    tables = "".join((docs / name).read_text(encoding="utf-8") for name in ("hosting.md", "clinic-upkeep.md"))
+    listed = re.findall(rf"^\| `{PREFIX}(\w+)`", tables, re.MULTILINE)
     assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)

@@ -1,5 +1,6 @@
 """A clinician's reply in the report: on a page of its own, and in none of the automated answers' colours."""
 
+import re
 from collections.abc import Callable
 from datetime import UTC
 
@@ -28,7 +29,8 @@ def draw_reply(sheet: Sheet, reply: Reply, exam: Exam, new_page: Callable[[], fl
     if reply.advice.strip():
         sheet.label(MARGIN, y + 8, "The clinician's advice", 10, bold=True)
         y += 10
-        for line in sheet.wrapped(reply.advice, WIDTH, _ADVICE_PT):
+        paragraphs = re.sub(r"\n\s*\n", "\n\n", reply.advice).splitlines()
+        for line in [line for each in paragraphs for line in sheet.wrapped(each, WIDTH, _ADVICE_PT)]:
             if y > _BOTTOM_Y:
                 y = draw_banner(sheet, "Clinician's reply, continued", new_page()) + 3
             y = sheet.paragraph(MARGIN, y, WIDTH + 1, line or " ", _ADVICE_PT)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from pcgweb.errors import PcgError
 
 SAVE_AS = 'Save it as "CSV UTF-8".'
 _SEPARATORS = ",;\t|"
+_MAX_CELLS = 10_000_000
+_FILLED_CELL = re.compile(rb'<(?:\w{1,9}:)?c [^<>]{0,200}?\br="([A-Z]{1,3})(\d{1,7})"[^<>/]{0,200}>')
 
 Records = Iterator[tuple[int, list[str]]]
 
@@ -95,6 +98,17 @@ def _sheets(data: bytes) -> list[Table]:
     return tables
 
 
+def _check_extent(archive: zipfile.ZipFile, name: str) -> None:
+    """Calamine makes room for every cell up to the last, and ends the process if there is too little."""
+    columns = rows = 0
+    with suppress(zlib.error, EOFError, RuntimeError):
+        for letters, row in (cell.groups() for cell in _FILLED_CELL.finditer(archive.read(name))):
+            columns = max(columns, sum((each - 64) * 26**at for at, each in enumerate(reversed(letters))))
+            rows = max(rows, int(row))
+    if columns * rows > _MAX_CELLS:
+        raise refusal(f"has cells as far out as row {rows} and column {columns}. Delete the stray ones.")
+
+
 def _shown(cell: object, padded: dict[int, str]) -> str:
     if isinstance(cell, float | int) and not isinstance(cell, bool) and cell % 1 == 0:
         return padded.get(int(cell), str(int(cell)))
@@ -109,6 +123,9 @@ def _padded_numbers(data: bytes) -> dict[int, str]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             raise refusal(f"unpacks to more than {MAX_FILE_BYTES // 1_000_000} MB. {SAVE_AS}")
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/"):
+                _check_extent(archive, name)
 
         def found(name: str, path: str) -> list[ElementTree.Element]:
             # Whatever is wrong with a part is Calamine's to report.

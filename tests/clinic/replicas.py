@@ -57,7 +57,7 @@ def main():
     chance, longest_s, confirmed, unconfirmed = random.Random(1), 0.03, [], []
     for number in range(210):
         invitation = clinic.invitations.invite(OPERATOR, str(number))
-        record = replace(exam(), person=Person(notes=str(number)))
+        record = replace(exam(), person=Person(name=str(number)))
         clinic.close()
         reading, writing = os.pipe()
         child = fork(send, clinic, invitation.token, record, writing)

@@ -111,3 +111,12 @@ def test_what_is_unclear_is_not_guessed():
 def test_a_bad_list_is_refused(data):
     with refused("bad_roster"):
         read_roster(data)
+
+
+def test_a_stray_cell_in_a_far_corner_is_refused_before_room_is_made_for_it():
+    workbook, file = openpyxl.Workbook(), io.BytesIO()
+    workbook.active["A1"], workbook.active["A2"], workbook.active["XFD1000"] = "Name", "A", "x"
+    workbook.save(file)
+    with refused("bad_roster") as caught:
+        read_roster(file.getvalue())
+    assert "row 1000 and column 16384" in caught.value.message
