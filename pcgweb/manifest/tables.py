@@ -101,7 +101,8 @@ def _sheets(data: bytes) -> list[Table]:
 def _check_extent(archive: zipfile.ZipFile, name: str) -> None:
     """Calamine makes room for every cell up to the last, and ends the process if there is too little."""
     columns = rows = 0
-    with suppress(zlib.error, EOFError, RuntimeError):
+    # A part that cannot be unpacked is Calamine's to report.
+    with suppress(zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError):
         for letters, row in (cell.groups() for cell in _FILLED_CELL.finditer(archive.read(name))):
             columns = max(columns, sum((each - 64) * 26**at for at, each in enumerate(reversed(letters))))
             rows = max(rows, int(row))
