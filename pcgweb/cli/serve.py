@@ -22,9 +22,9 @@ def serve(
 
     load_settings()
     _check_address(host, port)
-    from pcgweb.hosting.streamlit_internals import run_server
+    from pcgweb.ui.server import run_app
 
-    run_server(str(_APP), host, port)
+    run_app(_APP, host, port)
 
 
 def _check_address(host: str, port: int) -> None:

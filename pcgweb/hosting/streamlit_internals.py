@@ -1,8 +1,10 @@
 """Every name of Streamlit's that is not public, so that an upgrade has one file to check."""
 
+import sys
+from contextlib import suppress
 from typing import TypeAlias
 
-from streamlit import config, runtime
+from streamlit import App, config, runtime
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -13,11 +15,17 @@ Container: TypeAlias = DeltaGenerator
 ERROR_LOGGER = "streamlit.error_util"
 
 
-def run_server(script: str, host: str, port: int) -> None:
+def run_server(app: App, host: str, port: int) -> None:
     """As `streamlit run` does, in this process."""
-    from streamlit.web.cli import main
+    from streamlit.web.cli import main_run
 
-    main(["run", script, f"--server.address={host}", f"--server.port={port}"], prog_name="streamlit")
+    # Streamlit's command line is what reads the STREAMLIT_ environment variables.
+    given = main_run.make_context("run", [f"--server.address={host}", f"--server.port={port}"]).params
+    options = {name.replace("_", "."): value for name, value in given.items() if "_" in name}
+    # App.run looks for the .streamlit folder beside the program that was started.
+    sys.argv = [str(app.script_path)]
+    with suppress(KeyboardInterrupt):
+        app.run(config={name: value for name, value in options.items() if value not in (None, ())})
 
 
 def session_id() -> str:

@@ -12,7 +12,11 @@ from pcgweb.ui import startup
 from pcgweb.ui.components.markup import notice, show
 
 # By the query parameter that opens it. Each is imported on first use.
-_PAGES = {"listen": "pcgweb.ui.live.listener_page", "clinic": "pcgweb.ui.clinic.page"}
+_PAGES = {
+    "listen": "pcgweb.ui.live.listener_page",
+    "clinic": "pcgweb.ui.clinic.page",
+    "invite": "pcgweb.ui.clinic.invited_page",
+}
 
 
 def main() -> None:

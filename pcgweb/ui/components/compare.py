@@ -20,19 +20,23 @@ def whole_exam(page: PageState) -> None:
             show(tag("h2", "Compare with an earlier exam"))
             earlier_picker("Open an exam file (.pcg) that you saved before")
             return
-        rows = [
-            ("Next step", *(result.step_chip(exam_state.advice()) for exam_state in (earlier, now))),
-            ("Overall", *(result.chip(exam_state.exam().summary.verdict) for exam_state in (earlier, now))),
-            ("Pulse", *(describe_pulse(exam_state.advice()) for exam_state in (earlier, now))),
-        ]
-        rows += [(wording.position_name(p), _cell(earlier, p), _cell(now, p)) for p in Position]
-        show(
-            tag("h2", "Compared with the earlier exam"),
-            table("The two exams, position by position", ("Position", _name(earlier), "This exam"), rows),
-            muted("Open a position to hear both. Loudness depends on the microphone, so compare the shapes."),
-            style_class="comparison",
-        )
+        side_by_side(earlier, now)
         st.button("Close the earlier exam", key="close_earlier", on_click=_close)
+
+
+def side_by_side(earlier: ExamState, now: ExamState) -> None:
+    rows = [
+        ("Next step", *(result.step_chip(exam_state.advice()) for exam_state in (earlier, now))),
+        ("Overall", *(result.chip(exam_state.exam().summary.verdict) for exam_state in (earlier, now))),
+        ("Pulse", *(describe_pulse(exam_state.advice()) for exam_state in (earlier, now))),
+    ]
+    rows += [(wording.position_name(p), _cell(earlier, p), _cell(now, p)) for p in Position]
+    show(
+        tag("h2", "Compared with the earlier exam"),
+        table("The two exams, position by position", ("Position", _name(earlier), "This exam"), rows),
+        muted("Open a position to hear both. Loudness depends on the microphone, so compare the shapes."),
+        style_class="comparison",
+    )
 
 
 def one_position(earlier: ExamState, position: Position) -> None:

@@ -12,13 +12,14 @@ from pcgweb.export.fonts import font_warning
 from pcgweb.ui.components.clinician import with_answers
 from pcgweb.ui.components.download import download_button
 from pcgweb.ui.components.markup import card, muted, notice, show, tag
+from pcgweb.ui.state.destination import current_destination
 from pcgweb.ui.state.exam_state import ExamState
 
 
 def handoff(exam_state: ExamState) -> None:
     with card("handoff"):
         show(
-            tag("h2", "Take it to a clinician"),
+            tag("h2", "Keep a copy" if current_destination() else "Take it to a clinician"),
             muted("The report is for reading. The exam file also holds the sound, and opens here again."),
         )
         if exam_state.person != Person() and (warning := font_warning(exam_state.person)):
@@ -32,7 +33,7 @@ def handoff(exam_state: ExamState) -> None:
                 name=f"{stem}.pdf",
                 mime="application/pdf",
                 key="pdf",
-                kind="primary",
+                kind="secondary" if current_destination() else "primary",
             )
             download_button(
                 "Exam file",

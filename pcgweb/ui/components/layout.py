@@ -9,7 +9,10 @@ from pcgweb.presentation.wording import EMERGENCY, SIMULATED, position_name
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui.components import download, transfer
-from pcgweb.ui.components.markup import muted, notice, picture, show, tag, title
+from pcgweb.ui.components.markup import Html, muted, notice, picture, show, tag, title
+from pcgweb.ui.components.privacy import privacy_statement
+from pcgweb.ui.live import sharing
+from pcgweb.ui.state.destination import current_destination
 from pcgweb.ui.state.page_state import PageState, Screen, Step, action, current_page, go
 
 _ICONS = {
@@ -32,12 +35,18 @@ def move_focus(page: PageState) -> None:
     _focus(key="focus", data={"moves": page.moves})
 
 
+def brand(subtitle: str) -> None:
+    name = tag("span", tag("strong", "pcgweb"), tag("span", subtitle))
+    show(picture(asset("logo.svg"), "", "logo"), name, style_class="brand")
+
+
 def header(page: PageState) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="header"):
-        name = tag("span", tag("strong", "pcgweb"), tag("span", "Heart-sound screening"))
-        show(picture(asset("logo.svg"), "", "logo"), name, style_class="brand")
+        brand("Heart-sound screening")
         st.button("Home", key="home", type="tertiary", on_click=go, args=(Screen.WELCOME,))
         st.button("Accuracy", key="accuracy", type="tertiary", on_click=go, args=(Screen.ACCURACY,))
+    if destination := current_destination():
+        destination.banner(page)
     if isinstance(page.step, Position) or page.step is Screen.SUMMARY:
         _steps(page)
         if page.example:
@@ -57,10 +66,8 @@ def footer(page: PageState) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="footer"):
         show(
             tag("p", EMERGENCY, style_class="emergency"),
-            muted(
-                "A screening aid, not a diagnosis. Recordings stay in this tab and in the server's memory."
-            ),
-            muted(_USAGE_STATISTICS) if st.get_option("browser.gatherUsageStats") else None,
+            muted("A screening aid, not a diagnosis. ", privacy_statement()),
+            usage_statistics(),
         )
         if page.confirming_deletion:
             with st.container(horizontal=True, width="content"):
@@ -75,6 +82,19 @@ def footer(page: PageState) -> None:
                     on_click=_confirm,
                     args=(True,),
                 )
+
+
+def usage_statistics() -> Html | None:
+    return muted(_USAGE_STATISTICS) if st.get_option("browser.gatherUsageStats") else None
+
+
+def forget_exam() -> None:
+    """Let go of all that this session holds of a person."""
+    sharing.stop()
+    close_recorder()
+    download.forget()
+    transfer.forget()
+    current_page().forget()
 
 
 def _steps(page: PageState) -> None:
@@ -119,8 +139,10 @@ def _confirm(asking: bool) -> None:
 
 @action
 def _delete() -> None:
-    close_recorder()
-    download.forget()
-    transfer.forget()
-    current_page().forget()
-    current_page().say("Your recordings were deleted, from this tab and from the server.")
+    forget_exam()
+    current_page().say(
+        "Your recordings were deleted from this tab and from the server's memory. An exam that was sent "
+        "stays with the clinic, which can delete it."
+        if current_destination()
+        else "Your recordings were deleted, from this tab and from the server."
+    )

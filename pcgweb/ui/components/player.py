@@ -13,6 +13,7 @@ from pcgweb.exam.exam import Take
 from pcgweb.hosting.assets import asset
 from pcgweb.presentation.playback import FILTERS_HZ, for_listening
 from pcgweb.ui.components.markup import notice, show
+from pcgweb.ui.state.access import require_access
 from pcgweb.ui.state.cache import key_of
 
 _player = st.components.v2.component(
@@ -30,6 +31,7 @@ def _controls(held: ref[Take]) -> None:
     # Weakly held, since Streamlit keeps a fragment's arguments after the visitor has deleted the recording.
     if (take := held()) is None:
         return
+    require_access()
     key = key_of(take)
     transport = st.container()
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key=f"options_{key}"):

@@ -18,6 +18,7 @@ from pcgweb.ui.components.intervals import beat_intervals
 from pcgweb.ui.components.layout import heading
 from pcgweb.ui.components.markup import Html, bullets, card, facts, muted, notice, show, tag
 from pcgweb.ui.components.person import details
+from pcgweb.ui.state.destination import current_destination
 from pcgweb.ui.state.exam_state import ExamState, Origin
 from pcgweb.ui.state.page_state import PageState, Screen, action, current_page, go
 
@@ -41,6 +42,8 @@ def draw(page: PageState) -> None:
         show(muted(_describe_person(exam_state.person)))
         with st.expander("Add a name, age, symptoms or notes"):
             details(exam_state)
+    if destination := current_destination():
+        destination.sending(page)
     unread.whole_exam(page)
     _positions(page, verdicts, exam.summary.repeated)
     beat_intervals([take.analysis for take in exam.takes])
@@ -93,16 +96,17 @@ def _describe_person(person: Person) -> str:
     return f"Age: {age}. Symptoms: {len(person.symptoms) or 'none'} entered. Both can change the next step."
 
 
-def _answer(page: PageState, exam: Exam, advice: Advice) -> None:
+def overall(exam_state: ExamState, exam: Exam, advice: Advice) -> None:
+    """The next step, the answer on murmurs and the pulse."""
     summary = exam.summary
-    loudest = page.shown.takes.get(summary.loudest_position) if summary.loudest_position else None
+    loudest = exam_state.takes.get(summary.loudest_position) if summary.loudest_position else None
     pulse = {
         "Rhythm": wording.rhythm_name(advice.rhythm.kind),
         "Heart rate": wording.rate_words(advice.rhythm.heart_rate_bpm),
     }
-    notes = cautions(advice, [take.analysis for take in exam.takes], page.shown.person.age_years)
+    notes = cautions(advice, [take.analysis for take in exam.takes], exam_state.person.age_years)
     show(
-        result.step_banner(advice, *notes, *_cautions(page.shown, exam)),
+        result.step_banner(advice, *notes, *_cautions(exam_state, exam)),
         result.banner(
             summary.verdict,
             wording.describe_take(loudest.analysis) if loudest else None,
@@ -112,6 +116,11 @@ def _answer(page: PageState, exam: Exam, advice: Advice) -> None:
         *(notice(warning, "warning") for warning in exam.warnings),
         style_class="overall",
     )
+
+
+def _answer(page: PageState, exam: Exam, advice: Advice) -> None:
+    summary = exam.summary
+    overall(page.shown, exam, advice)
     if summary.retake and not page.example:
         verb = "Retake" if summary.retake in page.own.takes else "Record"
         st.button(

@@ -8,19 +8,27 @@ from pcgweb.recording import Position
 from pcgweb.ui.components.layout import heading
 from pcgweb.ui.components.markup import card, muted, picture, show, tag
 from pcgweb.ui.components.person import age_field
+from pcgweb.ui.components.privacy import privacy_statement
 from pcgweb.ui.state import examples
+from pcgweb.ui.state.destination import current_destination
 from pcgweb.ui.state.ingest import recordings_picker
 from pcgweb.ui.state.page_state import PageState, Screen, go
 
 
 def draw(page: PageState) -> None:
+    destination = current_destination()
+    if destination and destination.home:
+        destination.home(page)
+        return
     with st.container(key="hero"):
         words, drawing = st.columns([3, 2], gap="large", vertical_alignment="center")
     with words:
         heading("Check a heart for a murmur", "Four spots · about two minutes · no account")
         show(tag("p", PURPOSE, style_class="lead"))
         age_field(page.own)
-        _question(page)
+        _question(page, destination.retake if destination else None)
+        if destination:
+            show(muted(privacy_statement()))
     with drawing:
         show(
             picture(
@@ -40,7 +48,7 @@ def draw(page: PageState) -> None:
         recordings_picker("Open a saved exam (.pcg), or the recordings of one person")
 
 
-def _question(page: PageState) -> None:
+def _question(page: PageState, retake: Position | None) -> None:
     missing = (position for position in Position if position not in page.own.takes)
     with card("question"):
         show(
@@ -53,7 +61,7 @@ def _question(page: PageState) -> None:
                 key="begin",
                 type="primary",
                 on_click=go,
-                args=(next(missing, Screen.SUMMARY),),
+                args=(retake, True) if retake else (next(missing, Screen.SUMMARY),),
             )
             st.button("Yes, one of these", key="emergency", on_click=go, args=(Screen.EMERGENCY,))
 

@@ -10,6 +10,7 @@ from typing import ParamSpec
 import streamlit as st
 
 from pcgweb.errors import PcgError, memory_errors
+from pcgweb.exam.exam import Take
 from pcgweb.recording import Position
 from pcgweb.settings import load_settings
 from pcgweb.ui.components.markup import Tone
@@ -42,6 +43,9 @@ class PageState:
     example: ExamState | None = None
     example_name: str | None = None
     earlier: ExamState | None = None
+    # What the tab holds for its other addresses, such as another invitation. It is only passed back.
+    other_items: dict[str, Take | str] = field(default_factory=dict)
+    other_notes: str = ""
     step: Step = Screen.WELCOME
     came_from: Step = Screen.WELCOME
     retaking: bool = False
@@ -49,6 +53,8 @@ class PageState:
     guessing: bool = False
     clinician: bool = False
     confirming_deletion: bool = False
+    # The code and the message of the error that kept the exam from a clinic.
+    send_failure: tuple[str, str] | None = None
     notices: list[tuple[str, Tone]] = field(default_factory=list)
     notices_shown: int = 0
     # Both count up. One moves the focus to the top of a new screen; the other empties the file pickers.
@@ -66,7 +72,7 @@ class PageState:
         if step is Screen.WELCOME:
             self.example = self.example_name = None
         self.step, self.retaking, self.confirming_deletion = step, retake, False
-        self.guessing = False
+        self.guessing, self.send_failure = False, None
         self.clear_notices()
         self.moves += 1
 

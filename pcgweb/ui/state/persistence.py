@@ -14,12 +14,15 @@ from pcgweb.recording import Position, Value
 from pcgweb.screening.findings import Verdict
 from pcgweb.settings import load_settings
 from pcgweb.ui.state import examples
+from pcgweb.ui.state.destination import ROUND_SCOPE, current_destination
 from pcgweb.ui.state.exam_state import ExamState, Origin, by_position
 from pcgweb.ui.state.page_state import PageState, Screen, Step, action, current_page
 from pcgweb.ui.state.uploads import Batch, Question
 
 # No larger file would fit in the tab.
 _MAX_QUESTION_BYTES = 3_000_000
+
+_NOTES = "notes"
 
 _Items = Mapping[str, Take | str]
 
@@ -112,7 +115,39 @@ def persist(page: PageState) -> None:
             items[f"question.{number}"] = question.model_dump_json()
     for prefix, exam_state in (("earlier.", earlier), ("opened.", opened)):
         items |= _counted(exam_state, prefix) if exam_state else {}
-    store_in_tab(items, "" if notes == _SavedPage() else notes.model_dump_json(), on_restore=_restore)
+    text = "" if notes == _SavedPage() else notes.model_dump_json()
+    if prefix := _prefix():
+        items = {prefix + name: item for name, item in ({_NOTES: text} | items).items() if item}
+        text = page.other_notes
+    store_in_tab(items | page.other_items, text, on_restore=_sort_out)
+
+
+def _prefix() -> str:
+    """Begins the names of an exam that is meant for a clinic. One phone may open a whole family's links."""
+    destination = current_destination()
+    return f"{destination.scope}/" if destination else ""
+
+
+@action
+def _sort_out(items: _Items, text: str) -> None:
+    """Restores the exam that belongs at this address. Other people's stay in the tab, out of sight."""
+    page, prefix = current_page(), _prefix()
+    own = {
+        name.removeprefix(prefix): item
+        for name, item in items.items()
+        if (name.startswith(prefix) if prefix else "/" not in name)
+    }
+    page.other_items = {
+        name: item
+        for name, item in items.items()
+        if not (
+            name.startswith(ROUND_SCOPE) or (name.startswith(prefix) and name.removeprefix(prefix) in own)
+        )
+    }
+    if prefix:
+        notes = own.pop(_NOTES, "")
+        page.other_notes, text = text, notes if isinstance(notes, str) else ""
+    _restore(own, text)
 
 
 def _has_murmur(take: Take) -> bool:
@@ -140,7 +175,6 @@ def _questions(items: _Items, exam_state: ExamState) -> tuple[Question, ...]:
     return tuple(question for question in questions if question.unread in exam_state.unread)
 
 
-@action
 def _restore(items: _Items, text: str) -> None:
     if not items and not text:
         return

@@ -1,0 +1,169 @@
+"""What an invited person reads: who invited them, what is sent, that it arrived, and the reply."""
+
+from functools import partial
+
+import streamlit as st
+
+from pcgweb import clinic
+from pcgweb.exam.record import ExamRecord
+from pcgweb.export.reply import Reply
+from pcgweb.presentation.advice import cautions
+from pcgweb.ui import startup
+from pcgweb.ui.clinic import reports, sending
+from pcgweb.ui.clinic.invited_state import BAD_INVITATION, InvitedState
+from pcgweb.ui.clinic.labels import when
+from pcgweb.ui.clinic.reply_view import isolated, signed_reply
+from pcgweb.ui.components.layout import heading
+from pcgweb.ui.components.markup import Html, card, muted, notice, show, tag
+from pcgweb.ui.state.page_state import PageState, Screen, go
+
+_ARRIVED = "The clinic has your exam"
+_DO_NOT_WAIT = (
+    "Do not wait for the clinic if the person has chest pain, fainting or severe breathlessness: call "
+    "emergency services now."
+)
+
+
+def banner(state: InvitedState, page: PageState) -> None:
+    status, at_home = state.status, page.step is Screen.WELCOME
+    if page.step is Screen.EMERGENCY or (at_home and not (status and status.can_send)):
+        return
+    if status is None:
+        show(notice(_problem(state), "error"))
+    elif status.can_send and status.reply and at_home:
+        with card("reply"):
+            show(tag("h2", "The clinic's reply"), signed_reply(status.reply))
+            _pdf_button(state, status)
+    elif status.can_send and at_home:
+        with st.container(key="clinic_bar"):
+            invited = f"You are invited by {isolated(status.clinician)} to record your heart."
+            show(tag("p", tag("strong", invited)), muted("At the end you choose whether to send the exam."))
+    elif status.reply:
+        with st.container(horizontal=True, vertical_alignment="center", key="clinic_bar"):
+            words = (
+                "The clinic has asked for a new recording." if status.can_send else "The clinic has replied."
+            )
+            show(tag("p", tag("strong", words)))
+            st.button("Read the reply", key="read_reply", on_click=go, args=(Screen.WELCOME,))
+
+
+def send_card(state: InvitedState, page: PageState) -> None:
+    status = state.status
+    with card("send"):
+        if status is None:
+            show(
+                tag("h2", "This exam cannot be sent with this link"),
+                muted("Save the exam file below. With a new link, open that file on the first screen."),
+            )
+        elif reason := sending.why_not(page):
+            show(tag("h2", "Send your own exam"), notice(reason, "warning"))
+        elif not status.can_send:
+            show(
+                tag("h2", _ARRIVED),
+                muted("Anything that you change here now is not sent."),
+                tag("p", _DO_NOT_WAIT, style_class="emergency"),
+            )
+            st.button("Look for the reply", key="to_status", on_click=go, args=(Screen.WELCOME,))
+        else:
+            _offer(state, status, page)
+
+
+def arrived(state: InvitedState, page: PageState) -> None:
+    status = state.status
+    assert status
+    with st.container(key="status_page"):
+        heading("The clinic has replied" if status.reply else _ARRIVED)
+        with card("status"):
+            show(muted(f"This link is for {isolated(status.name or '')}."), _steps(status))
+            if status.reply:
+                show(signed_reply(status.reply))
+                _pdf_button(state, status)
+            else:
+                later = (
+                    "You can close this page. The reply will show here: open the same link again, in this "
+                    f"browser, before {when(status.expires)}."
+                )
+                show(tag("p", later))
+            if state.problem:
+                show(notice(f"This may be out of date. {_problem(state)}", "warning"))
+        with card("warning"):
+            show(
+                tag("p", _DO_NOT_WAIT, style_class="emergency"),
+                tag(
+                    "p", "Nobody watches this page for emergencies. If the person feels worse, see a doctor."
+                ),
+            )
+        _own_result(page, with_step=not status.reply)
+
+
+def refused(state: InvitedState, page: PageState) -> None:
+    dead = state.problem is not None and state.problem[0] in (BAD_INVITATION, "no_clinic")
+    with st.container(key="status_page"):
+        heading("Ask the clinic for a new link" if dead else "Your invitation cannot be opened now")
+        show(notice(_problem(state), "error"))
+        if not dead:
+            st.button("Try again", key="try_again", type="primary")
+        _own_result(page, with_step=True)
+
+
+def _offer(state: InvitedState, status: clinic.InvitedStatus, page: PageState) -> None:
+    show(tag("h2", "Send this exam"))
+    if status.reply and status.reply.retake:
+        show(muted("The clinician asked for these positions to be recorded again."))
+        with st.container(horizontal=True):
+            for position in status.reply.retake:
+                label = f"Record the {position.value} position again"
+                st.button(label, key=f"asked_{position.value}", on_click=go, args=(position, True))
+    to = f"The clinicians of this clinic. You were invited by {isolated(status.clinician)}."
+    show(sending.contents(page.own, To=to, For=status.name or ""))
+    sending.emergency_question(
+        "Does the person have chest pain, fainting or severe breathlessness? Then do not wait for a reply: "
+        "call emergency services now."
+    )
+    sending.send_button("Send to the clinic", page, partial(_send, state, page))
+
+
+def _send(state: InvitedState, page: PageState, record: ExamRecord) -> None:
+    state.send(record)
+    page.go(Screen.WELCOME)
+
+
+def _steps(status: clinic.InvitedStatus) -> Html:
+    sent = tag("li", tag("strong", "Exam received"), muted(status.received and when(status.received)))
+    if status.reply:
+        replied = tag("li", tag("strong", "Reply signed"), muted(when(status.reply.signed)))
+    else:
+        replied = tag("li", tag("strong", "No reply yet"), style_class="pending")
+    return tag("ol", sent, replied, style_class="milestones")
+
+
+def _pdf_button(state: InvitedState, status: clinic.InvitedStatus) -> None:
+    def fetch() -> tuple[ExamRecord, Reply]:
+        # Two threads importing one large package can each see half of it.
+        startup.warm_up().join()
+        return clinic.open_clinic().invited.answered(state.invite, state.browser)
+
+    assert status.received
+    with st.container(horizontal=True, key="reply_download"):
+        reports.pdf_button("PDF report with the reply", fetch, status.received)
+
+
+def _own_result(page: PageState, *, with_step: bool) -> None:
+    """Until a clinician has spoken, the automated next step stands."""
+    own = page.own
+    if not own.counted:
+        return
+    with card("own_result"):
+        show(tag("h2", "The automated result in this tab"))
+        if with_step:
+            startup.warm_up().join()
+            from pcgweb.ui.components.result import step_banner
+
+            advice = own.advice()
+            notes = cautions(advice, [take.analysis for take in own.counted], own.person.age_years)
+            show(step_banner(advice, *notes))
+        st.button("See the recordings", key="to_summary", on_click=go, args=(Screen.SUMMARY,))
+
+
+def _problem(state: InvitedState) -> str:
+    return state.problem[1] if state.problem else ""

@@ -1,0 +1,78 @@
+"""A visit's state and times, in words."""
+
+from datetime import UTC, datetime, tzinfo
+from zoneinfo import ZoneInfo
+
+import streamlit as st
+
+from pcgweb.age import describe_age
+from pcgweb.clinic import Status, VisitSummary
+from pcgweb.exam.next_step import NextStep
+from pcgweb.export.reply import Outcome
+from pcgweb.presentation.advice import STEP_WORDS
+from pcgweb.screening.findings import Verdict
+from pcgweb.ui.components.markup import Html, muted, tag
+
+STATUS_WORDS = {
+    Status.RECEIVED: "To review",
+    Status.INVITED: "Invited",
+    Status.REVIEWED: "Reviewed",
+    Status.EXPIRED: "Expired",
+}
+_ROUND_WORDS = STATUS_WORDS | {Status.INVITED: "Waiting", Status.EXPIRED: "Absent"}
+_OUTCOME_WORDS = {
+    Outcome.REFER: "Referred",
+    Outcome.NO_REFERRAL: "No referral",
+    Outcome.RETAKE: "Retake asked for",
+}
+_OUTCOME_STYLES = {Outcome.REFER: "see_clinician", Outcome.NO_REFERRAL: "none", Outcome.RETAKE: "retake"}
+
+
+def when(moment: datetime) -> str:
+    """In the browser's time zone."""
+    return f"{moment.astimezone(_zone()):%d %b %Y, %H:%M}"
+
+
+def chips(visit: VisitSummary, *, answer: bool = True) -> Html:
+    """The status, and then the clinician's decision or, until there is one, the automated `answer`."""
+    words = (_ROUND_WORDS if visit.round else STATUS_WORDS)[visit.status]
+    shown = [_chip(words, f"status-{visit.status.value}")]
+    if visit.outcome:
+        shown.append(_chip(_OUTCOME_WORDS[visit.outcome], _OUTCOME_STYLES[visit.outcome]))
+    elif answer and visit.next_step and visit.verdict:
+        shown += answer_chips(visit.next_step, visit.verdict)
+    return tag("p", *shown, style_class="chips")
+
+
+def answer_chips(next_step: NextStep, verdict: Verdict) -> list[Html]:
+    # Beside any other advice, "No murmur heard" is a plain fact and no all-clear.
+    plain = verdict is Verdict.NO_MURMUR and next_step is not NextStep.NONE
+    return [
+        _chip(STEP_WORDS[next_step], next_step.value),
+        _chip(verdict.words, "" if plain else verdict.value),
+    ]
+
+
+def identity(visit: VisitSummary) -> list[str]:
+    """What tells two people of one name apart."""
+    age = "" if visit.age_years is None else describe_age(visit.age_years)
+    return [each for each in (visit.reference, age) if each]
+
+
+def particulars(visit: VisitSummary) -> Html:
+    if visit.received:
+        time = f"Received {when(visit.received)}"
+    else:
+        time = f"Listed {when(visit.created)}" if visit.round else f"Invited {when(visit.created)}"
+    return muted(*(Html(f"{tag('bdi', each)} · ") for each in identity(visit)), time)
+
+
+def _chip(words: str, style: str) -> Html:
+    return tag("span", words, style_class=f"chip {style}")
+
+
+def _zone() -> tzinfo:
+    try:
+        return ZoneInfo(st.context.timezone or "UTC")
+    except (KeyError, OSError, ValueError):
+        return UTC

@@ -1,0 +1,128 @@
+"""Signing in by OpenID Connect. Authlib speaks the protocol, and the clinic decides who is a user."""
+
+import logging
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+from pydantic import HttpUrl, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+from starlette.routing import Route
+
+from pcgweb import clinic
+from pcgweb.errors import PcgError
+from pcgweb.settings import PREFIX, load_settings
+from pcgweb.ui.clinic import cookies
+
+START_PATH = "_clinic/oidc"
+# By the code in the address, which anyone can write and so must carry no words of its own.
+PROBLEMS = {
+    "provider": "The sign-in service did not confirm who you are. Try again.",
+    "unverified": "The sign-in service has not verified the email address of this account.",
+    "unknown_user": "This account is not a user of the clinic. Ask whoever runs the server to add it.",
+    "clinic": "The clinic could not sign you in. Try again.",
+}
+
+_CALLBACK_PATH = "_clinic/oidc-callback"
+_log = logging.getLogger(__name__)
+
+
+class _Provider(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=f"{PREFIX}OIDC_", env_ignore_empty=True, frozen=True)
+
+    issuer: HttpUrl
+    client_id: str
+    client_secret: SecretStr
+
+
+def routes() -> list[Route]:
+    """None unless a provider is set."""
+    if _provider() is None:
+        return []
+    if not (find_spec("authlib") and find_spec("httpx")):
+        raise PcgError("bad_setting", "OpenID Connect needs its libraries: install pcgweb[oidc].")
+    return [
+        Route(f"{cookies.ROUTE_PREFIX}/oidc", _start),
+        Route(f"{cookies.ROUTE_PREFIX}/oidc-callback", _finish),
+    ]
+
+
+def is_offered() -> bool:
+    return cookies.are_served() and _provider() is not None
+
+
+@cache
+def _provider() -> _Provider | None:
+    try:
+        return _Provider()
+    except ValidationError as error:
+        faults = error.errors()
+        if [fault["type"] for fault in faults] == ["missing"] * len(_Provider.model_fields):
+            return None
+        name = f"{PREFIX}OIDC_{str(faults[0]['loc'][0]).upper()}"
+        # Not chained: pydantic's own message quotes the secret.
+        raise PcgError(
+            "bad_setting", f"{name} is missing or wrong. Mend it and start the server again."
+        ) from None
+
+
+@cache
+def _client() -> Any:
+    from authlib.integrations.starlette_client import OAuth  # type: ignore[import-untyped]
+
+    provider = _provider()
+    assert provider
+    return OAuth().register(
+        "clinic",
+        client_id=provider.client_id,
+        client_secret=provider.client_secret.get_secret_value(),
+        server_metadata_url=f"{str(provider.issuer).rstrip('/')}/.well-known/openid-configuration",
+        client_kwargs={"scope": "openid email", "code_challenge_method": "S256"},
+    )
+
+
+async def _start(request: Request) -> Response:
+    base = str(load_settings().public_url or request.url.replace(query="")).removesuffix(START_PATH)
+    try:
+        # The provider's own sign-in would otherwise outlast the clinic's limits, and a sign-out.
+        response: Response = await _client().authorize_redirect(
+            request, f"{base.rstrip('/')}/{_CALLBACK_PATH}", prompt="login"
+        )
+    except Exception as error:
+        return _provider_failed(error)
+    return response
+
+
+async def _finish(request: Request) -> Response:
+    try:
+        claims = (await _client().authorize_access_token(request))["userinfo"]
+    except Exception as error:
+        return _provider_failed(error)
+    if claims.get("email_verified") is not True or not isinstance(claims.get("email"), str):
+        return _back("unverified")
+    try:
+        token = await run_in_threadpool(_sign_in, claims)
+    except PcgError as error:
+        return _back(error.code if error.code in PROBLEMS else "clinic")
+    response = _back()
+    cookies.set_sign_in(request, response, token)
+    return response
+
+
+def _sign_in(claims: dict[str, Any]) -> str:
+    return clinic.open_clinic().accounts.sign_in_verified(
+        claims["email"], issuer=claims["iss"], subject=claims["sub"], issued_s=claims["iat"]
+    )
+
+
+def _provider_failed(error: Exception) -> Response:
+    # The network, the protocol and the token's checks each have errors of their own, which may quote a claim.
+    _log.warning("A sign-in by OpenID Connect failed: %s", type(error).__name__)
+    return _back("provider")
+
+
+def _back(problem: str = "") -> Response:
+    return RedirectResponse(f"../?clinic{f'&problem={problem}' if problem else ''}", status_code=303)

@@ -1,0 +1,68 @@
+"""What an invitation's card for sending and a round's have in common."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from pcgweb.age import describe_age
+from pcgweb.errors import PcgError, memory_errors
+from pcgweb.exam.record import ExamRecord
+from pcgweb.presentation.wording import position_name
+from pcgweb.ui.components.markup import Html, facts, muted, notice, show, tag
+from pcgweb.ui.state.exam_state import ExamState
+from pcgweb.ui.state.page_state import PageState, Screen, go
+
+_PASSING_FAULTS = ("disk_full", "database_lost", "database_busy", "too_many_attempts", "out_of_memory")
+
+
+def why_not(page: PageState) -> str | None:
+    """What keeps the exam on show from being sent."""
+    if page.example or page.own.simulated:
+        return (
+            "This is an example, so it cannot be sent. Leave the example and record the person's own heart."
+        )
+    return None if page.own.counted else "There is no recording to send yet."
+
+
+def contents(exam_state: ExamState, **first: str) -> Html:
+    """All that leaves with the exam, after the `first` facts."""
+    person = exam_state.person
+    recordings = (
+        f"{position_name(take.analysis.position)} ({take.analysis.duration_s:.0f} s)"
+        for take in exam_state.counted
+    )
+    files = [each.file for each in exam_state.counted] + [each.file for each in exam_state.unread]
+    given = first | {
+        "Recordings, with their results": ", ".join(recordings),
+        "File names": ", ".join(filter(None, files)),
+        "Name": person.name,
+        "Age": "" if person.age_years is None else describe_age(person.age_years),
+        "Symptoms": ", ".join(person.symptoms),
+        "Notes": person.notes,
+    }
+    return facts(((name, tag("bdi", value)) for name, value in given.items() if value), "findings")
+
+
+def emergency_question(warning: str) -> None:
+    """Asked again here, since a file opened on the first screen leads past it."""
+    with st.container(horizontal=True, vertical_alignment="center", key="emergency_again"):
+        show(tag("p", warning, style_class="emergency"))
+        st.button("Yes, one of these", key="emergency", on_click=go, args=(Screen.EMERGENCY,))
+
+
+def send_button(label: str, page: PageState, send: Callable[[ExamRecord], None]) -> None:
+    """Not by a callback, so that `send` comes after whatever was typed just before the tap."""
+    with st.container(key="answers"):
+        tapped = st.button(label, key="send", type="primary", icon=":material/send:")
+    if tapped:
+        try:
+            with st.spinner("Sending. Keep this page open."), memory_errors():
+                send(page.own.record())
+        except PcgError as error:
+            page.send_failure = (error.code, error.message)
+        else:
+            st.rerun()
+    if page.send_failure:
+        code, message = page.send_failure
+        again = "The exam is still in this tab. Try again later: it will not be stored twice."
+        show(notice(message, "error"), muted(again) if code in _PASSING_FAULTS else None)
