@@ -8,7 +8,8 @@ import asyncio
 import ctypes
 import gc
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import streamlit as st
 
@@ -17,6 +18,7 @@ from pcgweb.hosting.streamlit_internals import close_session, is_connected
 # Sessions that end together share one collection, which stops the server for a tenth of a second.
 _COLLECT_AFTER_S = 5
 _COLLECTION = "collection"
+_THRESHOLDS = gc.get_threshold()
 
 _timers: dict[str, asyncio.TimerHandle] = {}
 
@@ -32,6 +34,17 @@ def close_unless_it_returns(session_id: str) -> None:
         earlier.cancel()
     # Well before the timeout, after which Streamlit can no longer find the session to close it.
     _later(session_id, 0.8 * st.get_option("server.disconnectedSessionTTL"), lambda: _close(session_id))
+
+
+@contextmanager
+def rare_full_collections() -> Iterator[None]:
+    """For live sound, in which each is a pause. Those that follow a visitor's leaving still run."""
+    young, middle, old = _THRESHOLDS
+    gc.set_threshold(young, middle, 100 * old)
+    try:
+        yield
+    finally:
+        gc.set_threshold(young, middle, old)
 
 
 def _close(session_id: str) -> None:

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 RATE_HZ = 8000
 # How far a listener on the websocket may fall behind and still hear everything.
 KEPT_S = 30
-_LEAD_S = 0.1
+# Hardly any: a track waits for late sound, so that the browser's buffer alone covers the whole way.
+_LEAD_S = 0.02
 
 
 @dataclass(frozen=True)

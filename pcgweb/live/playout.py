@@ -26,6 +26,10 @@ class PlayoutBuffer:
         self._played = self._least_held = 0
         self._keep = False
 
+    @property
+    def held(self) -> int:
+        return len(self._held)
+
     def push(self, samples: Pcm, *, keep: bool = False) -> None:
         """Sound to `keep` is a recording's. Any backlog is skipped before it, so as not to be in it."""
         with self._lock:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from pcgweb.errors import PcgError
+from pcgweb.hosting.cleanup import rare_full_collections
 from pcgweb.hosting.streamlit_internals import is_connected
 from pcgweb.live.share import Share
 from pcgweb.live.tokens import digest, new_token
@@ -67,13 +68,14 @@ class Registry:
 
     def _keep_expiring(self) -> None:
         """Once every tab has gone, no page is left whose run could free the recordings."""
-        while True:
-            time.sleep(_EXPIRE_EVERY_S)
-            with self._lock:
-                self._expire()
-                if not self._shares:
-                    self._expiring = False
-                    return
+        with rare_full_collections():
+            while True:
+                time.sleep(_EXPIRE_EVERY_S)
+                with self._lock:
+                    self._expire()
+                    if not self._shares:
+                        self._expiring = False
+                        return
 
 
 def registry() -> Registry:

@@ -18,6 +18,7 @@ from pcgweb.live.playout import Pcm, PlayoutBuffer
 
 # After a longer stall, the packets that are due would only add to the delay.
 _LONGEST_CATCH_UP_S = 1.0
+_LOOK_AGAIN_S = 0.01
 
 
 class _OpusTrack(MediaStreamTrack):
@@ -47,12 +48,19 @@ class _OpusTrack(MediaStreamTrack):
     def _next(self, count: int) -> Pcm | None:
         raise NotImplementedError
 
+    def _is_late(self, count: int) -> bool:
+        """Whether the next samples are on their way, and worth waiting for."""
+        return False
+
     async def recv(self) -> av.Packet:
         while True:
             await self._wait_until_due()
             if self.readyState != "live" or not self._permitted():
                 self.stop()
                 raise MediaStreamError
+            if self._is_late(self._count):
+                await asyncio.sleep(_LOOK_AGAIN_S)
+                continue
             samples = self._next(self._count)
             self._due += self._count
             if samples is not None and (packet := self._encode(samples)):
@@ -86,8 +94,11 @@ class HeartTrack(_OpusTrack):
         # Not before the first packet is asked for, or the time taken to connect would stay on as delay.
         return self._feed.subscribe()
 
+    def _is_late(self, count: int) -> bool:
+        return self._buffer.held < count and self._feed.activity is not None
+
     def _next(self, count: int) -> Pcm:
-        # Silence is sent too: a browser stretches the sound while its jitter buffer settles after a pause.
+        # Silence is sent too, so that the browser's buffer has settled by the time the heart is heard.
         samples = self._buffer.pull(count)
         return np.zeros(count, np.int16) if samples is None else samples
 

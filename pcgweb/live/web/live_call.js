@@ -3,13 +3,15 @@
 // Left to itself, the frame would hold the microphone for the whole call and play the sound unfiltered.
 // The calls are in `window.pcgwebCalls`, by name; the event "pcgweb-live" says that one has changed.
 
+import { PacketDecoder } from "./live_decoder.js";
+
 const LOOK_EVERY_MS = 250;
 const REPORT_EVERY_MS = 2000;
 const BLOCKED_AFTER_MS = 10000;
 // A call that has never connected is tried again after this long, and then twice as long each time.
 const FIRST_RETRY_MS = 30000;
-// The least that the browser buffers. With less, it stretches and shortens the heart's beats to keep up.
-const BUFFER_MS = { heart: 120 };
+// For a browser that must use its own jitter buffer. The fuller that is, the less it stretches the heart's beats.
+const HEART_BUFFER_MS = 200;
 
 const calls = (window.pcgwebCalls ??= {});
 const failures = {};
@@ -25,6 +27,11 @@ class Call {
     return this.state === "connected";
   }
 
+  // Streamlit can merge a message into a run of another part of the page. A report makes the server look again.
+  get unheard() {
+    return this.state === "failed" || this.connection?.signalingState === "have-local-offer";
+  }
+
   look() {
     // Counted in looks, which stop too while the page is stalled.
     this.lookedMs += LOOK_EVERY_MS;
@@ -36,8 +43,7 @@ class Call {
       if (state === "connected") failures[this.name] = 0;
       if (state === "failed") this.hangUp();
       window.dispatchEvent(new Event("pcgweb-live"));
-    } else if (this.connected || this.lookedMs - this.reportedMs < REPORT_EVERY_MS) return;
-    // Again and again, since each report also makes the server look at the frame's offer.
+    } else if (!this.unheard || this.lookedMs - this.reportedMs < REPORT_EVERY_MS) return;
     this.reportedMs = this.lookedMs;
     this.report({ attempt: this.attempt, state, at: this.lookedMs });
   }
@@ -69,13 +75,17 @@ class Call {
 
   adopt(connection, transceiver) {
     const { sender, receiver } = transceiver;
-    if (BUFFER_MS[this.name]) receiver.jitterBufferTarget = BUFFER_MS[this.name];
+    if (this.name === "heart") {
+      receiver.jitterBufferTarget = HEART_BUFFER_MS;
+      this.decoder = PacketDecoder.of(receiver);
+    }
     Object.assign(this, { connection, sender, stream: new MediaStream([receiver.track]) });
     return transceiver;
   }
 
   hangUp() {
     this.connection?.close();
+    this.decoder?.close();
   }
 
   close() {

@@ -8,7 +8,7 @@ export default function ({ parentElement, data: { link, code, folded } }) {
   const root = part(".invitation");
   const unfold = (open) => {
     root.classList.toggle("folded", !open);
-    change(part(".toggle"), { textContent: open ? WORDS.hideCode : WORDS.showCode, ariaExpanded: String(open) });
+    change(part(".toggle"), { textContent: WORDS.toggleCode, ariaExpanded: String(open) });
   };
   change(part("a"), { href: link, textContent: WORDS.link });
   change(part(".code"), { src: code, alt: WORDS.code });

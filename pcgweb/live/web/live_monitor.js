@@ -32,7 +32,7 @@ function begin() {
 
 function onNews() {
   const call = window.pcgwebCalls?.heart;
-  playback.follow(call?.connected ? call.stream : null);
+  playback.follow(call?.connected ? call : null);
   if (!window.pcgwebLiveStatus || status === window.pcgwebLiveStatus) return;
   [status, statusAt] = [window.pcgwebLiveStatus, performance.now()];
   if (status.sound) receive(status.sound);
@@ -64,7 +64,7 @@ function describe() {
 
 function draw() {
   const [state, title, cue] = describe();
-  const path = playback.stream ? "webrtc" : "websocket";
+  const path = playback.call ? "webrtc" : "websocket";
   change(card.dataset, { state, path, cue: status.coaching?.cue ?? "" });
   change(part("title"), { textContent: title });
   change(part("cue"), { textContent: cue });

@@ -45,25 +45,28 @@ export class HeartPlayback {
     this.volume.gain.setTargetAtTime(10 ** (db / 20), this.context.currentTime, 0.02);
   }
 
-  // Plays a call's stream in place of the websocket's sound, or with null goes back to that.
-  follow(stream) {
-    if (stream === (this.stream ?? null)) return;
-    this.stream = stream;
+  // Plays a call in place of the websocket's sound, or with null goes back to that.
+  async follow(call) {
+    const decoder = call?.decoder?.failed ? null : call?.decoder;
+    if (call === (this.call ?? null) && decoder === this.decoder) return;
+    Object.assign(this, { call, decoder });
     this.source?.disconnect();
     // Chromium gives Web Audio nothing of a call that no element plays.
-    this.element = Object.assign(this.element ?? new Audio(), { muted: true, srcObject: stream });
-    if (!stream) return;
+    this.element = Object.assign(this.element ?? new Audio(), { muted: true, srcObject: call?.stream ?? null });
+    if (!call) return;
     this.element.play().catch(() => {});
-    this.source = this.context.createMediaStreamSource(stream);
-    this.source.connect(this.input);
     for (const piece of this.queued) piece.stop();
     this.dueFrame = 0;
+    const source = decoder
+      ? await decoder.source(this.context).catch(() => void (decoder.failed = true))
+      : this.context.createMediaStreamSource(call.stream);
+    if (source && call === this.call && decoder === this.decoder) (this.source = source).connect(this.input);
   }
 
   // Plays 16-bit samples right after those before them.
   enqueue(samples, rateHz) {
     const { context } = this;
-    if (this.stream || !this.running || !samples.length) return;
+    if (this.call || !this.running || !samples.length) return;
     const sound = this.upsampled(samples, rateHz / context.sampleRate);
     const buffer = new AudioBuffer({ length: sound.length, sampleRate: context.sampleRate });
     buffer.copyToChannel(sound, 0);

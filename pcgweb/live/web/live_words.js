@@ -2,11 +2,10 @@
 
 export const WORDS = {
   link: "Listener's link",
-  copy: "Copy the link",
+  copy: "Copy link",
   copied: "The link is copied.",
   notCopied: "The browser would not copy it. Press and hold the link, or right-click it, to copy it.",
-  showCode: "Show the QR code",
-  hideCode: "Hide the QR code",
+  toggleCode: "QR code",
   code: "The listener's link as a QR code",
   invite: "Send this link to the clinician, or let them scan the code. They hear and see nothing until you allow it.",
 

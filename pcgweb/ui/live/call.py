@@ -3,6 +3,7 @@
 import logging
 import secrets
 import warnings
+from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 _LOG = logging.getLogger(__name__)
 # The label by which the script finds the frame's button. Nobody sees it.
 _START = "start"
+# streamlit-webrtc looks its state up for any message, also one from a frame that has just gone.
+_OLD_FRAMES_KEPT = 4
 
 _controller = st.components.v2.component("pcgweb_live_call", js=script("live_call.js"))
 
@@ -46,6 +49,7 @@ class Call:
         self._track: MediaStreamTrack | None = None
         self._sink: AudioSinkTrack | None = None
         self._speaker: Speaker | None = None
+        self._old_keys: deque[str] = deque()
         self._servers: list[dict[str, Any]] = []
 
     @property
@@ -62,15 +66,21 @@ class Call:
             self.hang_up()
 
     def hang_up(self) -> None:
-        st.session_state.pop(self._key, None)
+        if self._track:
+            self._old_keys.append(self._key)
+        if len(self._old_keys) > _OLD_FRAMES_KEPT:
+            st.session_state.pop(self._old_keys.popleft(), None)
         self.attempt, self.connected = secrets.token_hex(4), False
         self._track = self._sink = self._speaker = None
 
     def draw(self) -> None:
-        """Nothing shows. Draw it last, since streamlit-webrtc starts the run anew to send its answer."""
+        """Nothing shows. Draw it last, since streamlit-webrtc starts the run anew to send its answer.
+
+        It is no fragment: Streamlit remounts one whose run follows hard on a full run, which ends its call.
+        """
         if self._possible:
             with st.container(key=f"live_call_{self.name}"):
-                _frame(self)
+                self._draw_frame()
 
     @property
     def _key(self) -> str:
@@ -135,9 +145,3 @@ class Call:
             self._blocked = state == "blocked"
         elif state == "failed":
             self.hang_up()
-
-
-@st.fragment
-def _frame(call: Call) -> None:
-    """A fragment, so that the frame's many messages do not each draw the page again."""
-    call._draw_frame()

@@ -63,9 +63,10 @@ def _overall(snapshot: Snapshot, exam: Exam, advice: Advice) -> None:
     # As on the person's page, an exam that is under way has cleared nobody yet.
     under_way = snapshot.position is not None and len(snapshot.takes) < len(Position)
     pressing = advice.next_step is not NextStep.NONE and advice.next_step_reasons != (Reason.INCONCLUSIVE,)
+    ticks = snapshot.clear and not (notes or under_way)
     show(
         result.step_banner(advice, *notes) if pressing or not under_way else muted("The exam is under way."),
-        result.banner(exam.summary.verdict, wording.describe_exam(exam), ticks=snapshot.clear and not notes),
+        result.banner(exam.summary.verdict, wording.describe_exam(exam), ticks=ticks),
         *(notice(warning, "warning") for warning in exam.warnings),
     )
 
@@ -76,7 +77,8 @@ def _position(
     take, where = snapshot.takes.get(position), position.value
     asked = None
     if request and request.position is position:
-        asked = notice("They answered: not now." if request.declined else "You have asked for this.")
+        answer = "They answered: not now." if request.declined else "You have asked for this."
+        asked = tag("p", answer, style_class="live", role="status")
     show(
         tag("h2", wording.position_name(position)),
         result.chip(snapshot.verdicts.get(position)),

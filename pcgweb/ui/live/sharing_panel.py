@@ -56,7 +56,10 @@ def controls(page: PageState, bar: Container, link: Container, offer: Container)
         return
     panel.drawn = _basis(panel)
     with bar:
-        _people()
+        # Alone in its container. Streamlit can drop a polled fragment for a moment, and would then draw it
+        # over whatever had moved up into its place.
+        with st.container(key="live_people"):
+            _people()
         with st.container(horizontal=True, vertical_alignment="center", key="live_controls"):
             if panel.share.allowed:
                 widgets.voice_controls()
@@ -112,7 +115,7 @@ def _people() -> None:
         with _row(f"asks_{listener.id}"):
             show(
                 tag("p", f"{listener.name} asks to listen.", style_class="live", role="alert"),
-                muted("Allow only someone whom you sent the link."),
+                muted("Allow only someone to whom you sent the link."),
             )
             with st.container(horizontal=True, wrap=False, width="content"):
                 key = f"live_allow_{listener.id}"
