@@ -36,13 +36,17 @@ _EVERY_S = 0.3
 class Live:
     """How a recording went: the age of the sound behind each piece of advice, and the wait for the result."""
 
+    began_at: float
     advice_ages_s: list[float] = field(default_factory=list)
     result_s: float | None = None
 
 
 class Visitor:
-    def __init__(self, url):
+    def __init__(self, url, query=""):
         self._url = url
+        self._query = query
+        self._turn = asyncio.Lock()
+        self._polled = {}
         self._http = requests.Session()
         self._http.trust_env = False
         self._deltas = {}
@@ -83,8 +87,15 @@ class Visitor:
         items = [json.loads(c.json) for c in components if c.component_name == "pcgweb_storage"]
         return {item["name"]: deserialize(item["text"]) for item in items if "others" not in item}
 
-    async def click(self, key):
-        await self._rerun(WidgetState(id=self._widget(key)[0].id, trigger_value=True))
+    async def click(self, key, *others):
+        await self._rerun(WidgetState(id=self._widget(key)[0].id, trigger_value=True), *others)
+
+    async def keep_polling(self):
+        """Rerun the page's polled fragment as a browser does, until cancelled."""
+        while True:
+            ((fragment, every_s),) = self._polled.items()
+            await self._rerun(fragment=fragment)
+            await asyncio.sleep(every_s)
 
     async def upload(self, files):
         """Drop files, given as names and bytes, on the uploader."""
@@ -103,12 +114,13 @@ class Visitor:
             info.add(name=name, size=len(data), file_id=url.file_id, file_urls=url)
         await self._rerun(state)
 
-    async def record(self, pcm, *, webrtc, finish=True):
+    async def record(self, pcm, *, webrtc, finish=True, every_s=_EVERY_S):
         """Send 16-bit samples as fast as a microphone would make them."""
         exchange = await self._call() if webrtc else self._relay_chunk
         position = json.loads(self._widget(CARD_KEY)[0].json)["position"]
         stream = {"stream": secrets.token_hex(8), "position": position, "rate_hz": RATE_HZ}
-        live, received, began = Live(), 0, time.monotonic()
+        received, began = 0, time.monotonic()
+        live = Live(began)
         ended = began + len(pcm) / RATE_HZ
         while received < len(pcm):
             sent = time.monotonic()
@@ -121,7 +133,7 @@ class Visitor:
             # The advice that this replaces was about the sound up to `received`.
             live.advice_ages_s.append(time.monotonic() - began - received / RATE_HZ)
             received = progress["received"]
-            await asyncio.sleep(min(sent + _EVERY_S, ended) - time.monotonic())
+            await asyncio.sleep(min(sent + every_s, ended) - time.monotonic())
         if finish:
             await self._trigger(CARD_KEY, "finished", stream["stream"])
             live.result_s = time.monotonic() - ended
@@ -169,12 +181,13 @@ class Visitor:
         raise LookupError(f"The page has no widget {key}.")
 
     async def _rerun(self, *states, fragment=""):
-        self._in_fragment = bool(fragment)
-        message = BackMsg(rerun_script={"widget_states": {"widgets": states}, "fragment_id": fragment})
-        await self._socket.send(message.SerializeToString())
-        await self._until(
-            lambda m: m.HasField("script_finished") and m.script_finished != m.FINISHED_EARLY_FOR_RERUN
-        )
+        rerun = {"widget_states": {"widgets": states}, "fragment_id": fragment, "query_string": self._query}
+        async with self._turn:
+            self._in_fragment = bool(fragment)
+            await self._socket.send(BackMsg(rerun_script=rerun).SerializeToString())
+            await self._until(
+                lambda m: m.HasField("script_finished") and m.script_finished != m.FINISHED_EARLY_FOR_RERUN
+            )
 
     async def _until(self, wanted):
         while True:
@@ -183,6 +196,8 @@ class Visitor:
                 self._session = message.new_session.initialize.session_id
                 if not self._in_fragment:
                     self._deltas.clear()
+            elif message.HasField("auto_rerun"):
+                self._polled = {message.auto_rerun.fragment_id: message.auto_rerun.interval}
             elif message.delta.HasField("new_element"):
                 if message.delta.new_element.HasField("exception"):
                     raise RuntimeError("The page raised an exception.")
