@@ -11,7 +11,7 @@ _MOST_HELD_S = 3.0
 # A skip sounds like an early beat, so only a backlog that is large and lasting is skipped.
 _SKIP_OVER_S = 0.08
 _SKIP_KEPT_OVER_S = 0.5
-_SKIP_AFTER_S = 2.0
+_SKIP_AFTER_S = 1.0
 
 
 class PlayoutBuffer:

@@ -11,6 +11,7 @@ const OFFLINE_MS = 6000;
 const OFFER_MS = 20000;
 // Sound that is older than this is no longer live, and goes in long chunks.
 const LIVE_S = 1;
+const HURRIED_MS = 2000;
 
 let requests = 0;
 
@@ -72,9 +73,12 @@ export class Transport {
     this.send();
   }
 
-  // For a listener: sends what is new without waiting for an answer. On the websocket each message costs a script run.
+  // For a listener: sends what is new without waiting for an answer. On the websocket each message costs a script run,
+  // so there it hurries only while WebRTC is about to open.
   sendAhead() {
     const { stream } = this;
+    const opening = this.peer?.signal && performance.now() - this.attemptedAt < HURRIED_MS;
+    if (opening && this.awaitedSince === null) return this.send();
     if (!this.peer?.open || !stream || stream.sent === stream.length || stream.behindS > LIVE_S) return;
     this.send(Math.max(stream.sent, stream.received));
   }

@@ -6,16 +6,18 @@
 
 const RTP_RATE_HZ = 48000;
 // How late a packet may be. After a later one the sound pauses, and then runs that much further behind.
-const LEAD_S = 0.19;
+const LEAD_S = 0.16;
 const LEAST_LEAD_S = 0.04;
-// A backlog that has lasted this long is skipped: a small one in silence only, where a shortfall is made up too.
-const BACKLOG_LASTS_S = 2;
-const SKIPPED_IN_SOUND_S = 0.2;
+// A backlog that has lasted this long is skipped: in a recording only a large one, and in silence any.
+const BACKLOG_LASTS_S = 1;
+const SKIPPED_OVER_S = 0.04;
+const SKIPPED_IN_RECORDING_OVER_S = 0.3;
 
 const DECODER = `
-let output;
+let output, recording;
 const stamps = [];
 onmessage = ({ data: port }) => {
+  if (typeof port === "boolean") return (recording = port);
   output?.postMessage(null);
   output = port;
   if (!port) close();
@@ -28,7 +30,7 @@ onrtctransform = async ({ transformer: { readable, writable } }) => {
       sound.copyTo(samples, { planeIndex: 0, format: "f32-planar" });
       sound.close();
       const stamp = stamps.shift();
-      output?.postMessage({ stamp, samples }, [samples.buffer]);
+      output?.postMessage({ stamp, samples, recording }, [samples.buffer]);
     },
     error: () => postMessage("failed"),
   });
@@ -50,7 +52,7 @@ const PLAYOUT = `registerProcessor("playout", class extends AudioWorkletProcesso
     super();
     this.port.onmessage = ({ data }) => (data ? this.add(data) : (this.ended = true));
   }
-  add({ stamp, samples }) {
+  add({ stamp, samples, recording }) {
     const lead = ${LEAD_S * RTP_RATE_HZ};
     // The stamps wrap around at 32 bits.
     const start = this.newest ? this.newest.start + ((stamp - this.newest.stamp) | 0) : 0;
@@ -63,7 +65,8 @@ const PLAYOUT = `registerProcessor("playout", class extends AudioWorkletProcesso
       this.silent &&= samples.every((sample) => Math.abs(sample) < 2 ** -16);
       if (start - this.since > ${BACKLOG_LASTS_S * RTP_RATE_HZ}) {
         const backlog = this.least - lead;
-        const skipped = this.silent || backlog > ${SKIPPED_IN_SOUND_S * RTP_RATE_HZ};
+        const limitS = recording ? ${SKIPPED_IN_RECORDING_OVER_S} : ${SKIPPED_OVER_S};
+        const skipped = this.silent || backlog > limitS * ${RTP_RATE_HZ};
         this.resume(this.place + (skipped ? backlog : 0), start);
       }
     }
@@ -114,6 +117,10 @@ export class PacketDecoder {
     const node = new AudioWorkletNode(context, "playout", { numberOfInputs: 0, outputChannelCount: [1] });
     this.worker.postMessage(node.port, [node.port]);
     return node;
+  }
+
+  set recording(recording) {
+    this.worker.postMessage(recording);
   }
 
   close() {

@@ -35,6 +35,7 @@ function onNews() {
   playback.follow(call?.connected ? call : null);
   if (!window.pcgwebLiveStatus || status === window.pcgwebLiveStatus) return;
   [status, statusAt] = [window.pcgwebLiveStatus, performance.now()];
+  if (playback.decoder) playback.decoder.recording = status.recording;
   if (status.sound) receive(status.sound);
   else nextSample = null;
 }

@@ -10,7 +10,7 @@ const INAUDIBLE_HZ = 20;
 
 export class HeartPlayback {
   constructor(signal) {
-    const context = (this.context = runningContext(signal));
+    const context = (this.context = runningContext(signal, "balanced"));
     this.input = new GainNode(context);
     this.highPass = new BiquadFilterNode(context, { type: "highpass", Q: BUTTERWORTH_DB });
     this.lowPass = new BiquadFilterNode(context, { type: "lowpass", Q: BUTTERWORTH_DB });

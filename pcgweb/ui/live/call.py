@@ -28,9 +28,6 @@ _OLD_FRAMES_KEPT = 4
 
 _controller = st.components.v2.component("pcgweb_live_call", js=script("live_call.js"))
 
-# streamlit-webrtc 0.79 asks for the event loop in a way that Python 3.14 deprecates.
-warnings.filterwarnings("ignore", ".*get_event_loop_policy", DeprecationWarning, "streamlit_webrtc")
-
 
 class Call:
     """The heart's sound to a listener, or voice both ways, for as long as it is `permitted`.
@@ -76,7 +73,7 @@ class Call:
     def draw(self) -> None:
         """Nothing shows. Draw it last, since streamlit-webrtc starts the run anew to send its answer.
 
-        It is no fragment: Streamlit remounts one whose run follows hard on a full run, which ends its call.
+        It is no fragment: one that runs right after a full run can be remounted, which ends its call.
         """
         if self._possible:
             with st.container(key=f"live_call_{self.name}"):
@@ -121,6 +118,8 @@ class Call:
 
         from pcgweb.live.tracks import HeartTrack, VoiceTrack
 
+        # streamlit-webrtc 0.79 asks for the event loop in a way that Python 3.14 deprecates.
+        warnings.filterwarnings("ignore", ".*get_event_loop_policy", DeprecationWarning, "streamlit_webrtc")
         settings, attempt = load_settings(), self.attempt
         restrict_addresses(settings)
         self._servers = [server.model_dump(exclude_none=True) for server in ice_servers(settings)]
