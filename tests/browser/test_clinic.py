@@ -132,7 +132,13 @@ def test_from_nothing_to_a_reviewed_exam(site, visit, murmur):
     person.get_by_label("Notes").fill(f"Secret notes {HOSTILE}")
     person.get_by_label("Notes").blur()
     offer = person.locator(".st-key-card_send")
-    for words in ("invited by \u2068first", "Aortic (8 s)", "Secret notes", "call emergency services now"):
+    for words in (
+        "clinic at 127.0.0.1",
+        "Invited byfirst",
+        "Aortic (8 s)",
+        "Secret notes",
+        "call emergency services now",
+    ):
         expect(offer).to_contain_text(words)
     send(person)
     expect(person.locator(".st-key-card_warning")).to_contain_text("Do not wait for the clinic")
@@ -514,7 +520,7 @@ def test_no_page_has_a_serious_violation_or_spills_over(site, visit, murmur):
     def inspect(page, title):
         faults[f"{len(faults)} {title}"] = faults_of(page, title)
 
-    earlier = site.received("Wolfeschlegelsteinhausenbergerdorff, Hubert", murmur=None)
+    earlier = site.received(f"Lengthy {'x' * 40}", murmur=None)
     invitation = site.invite("", person=site.visit(earlier).summary.person)
     person = visit(site.server, path=path_of(invitation), width=320)
     inspect(person, "Check a heart")
@@ -525,7 +531,7 @@ def test_no_page_has_a_serious_violation_or_spills_over(site, visit, murmur):
     page = visit(site.server, path="/?clinic", width=320)
     inspect(page, "Clinic")
     sign_in(page, "first")
-    search(page, "Wolfeschlegel")
+    search(page, "Lengthy")
     expect(page.locator("[class*=st-key-row_visit_]")).to_have_count(2)
     inspect(page, "Worklist")
     exact(page, "Open").first.click()
@@ -535,7 +541,7 @@ def test_no_page_has_a_serious_violation_or_spills_over(site, visit, murmur):
     write_advice(page, "Please come to the clinic this week.")
     switch(page, "Show the five methods")
     expect(page.get_by_text("This method's answer")).to_be_visible()
-    inspect(page, "Wolfeschlegel")
+    inspect(page, "Lengthy")
     button(page, "Sign and send").click()
     inspect(person, "The clinic has replied")
     tab(page, "invite", "Invite")

@@ -38,7 +38,7 @@ def are_served() -> bool:
 
 def set_sign_in(request: Request, response: Response, token: str) -> None:
     """It ends with the browser. The server holds the limits of time."""
-    response.set_cookie(SIGN_IN_COOKIE, token, secure=_is_https(request), httponly=True, samesite="strict")
+    response.set_cookie(SIGN_IN_COOKIE, token, secure=is_https(request), httponly=True, samesite="strict")
 
 
 class ClinicPages:
@@ -72,7 +72,7 @@ def _browser_cookie(request: Request) -> str:
         BROWSER_COOKIE,
         request.cookies.get(BROWSER_COOKIE) or clinic.new_token(),
         max_age=_BROWSER_COOKIE_S,
-        secure=_is_https(request),
+        secure=is_https(request),
         httponly=True,
         # A strict cookie would not come with a link tapped in a messenger, and would then be replaced.
         samesite="lax",
@@ -85,7 +85,7 @@ def _exchange(request: Request) -> Response:
     # Another site can neither add a header nor choose DELETE, so it cannot sign a browser in or out.
     response = Response(status_code=204, headers={"cache-control": "no-store"})
     if request.method == "DELETE":
-        response.delete_cookie(SIGN_IN_COOKIE, secure=_is_https(request), httponly=True, samesite="strict")
+        response.delete_cookie(SIGN_IN_COOKIE, secure=is_https(request), httponly=True, samesite="strict")
         return response
     if not ((ticket := request.headers.get(_TICKET_HEADER)) and clinic.has_clinic()):
         return Response(status_code=403)
@@ -96,6 +96,6 @@ def _exchange(request: Request) -> Response:
     return response
 
 
-def _is_https(request: Request) -> bool:
+def is_https(request: Request) -> bool:
     # Believed from any proxy: a false claim only makes the claimant's own cookie stricter.
     return "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))

@@ -15,7 +15,7 @@ from pcgweb.ui.state.exam_state import ExamState
 def overview(exam_state: ExamState) -> None:
     person, exam = exam_state.person, exam_state.exam()
     given = {
-        "Name given": person.name,
+        "Name": person.name,
         "Age": "Not given" if person.age_years is None else describe_age(person.age_years),
         "Symptoms": ", ".join(person.symptoms) or "None entered",
         "Notes": person.notes,
@@ -29,7 +29,7 @@ def overview(exam_state: ExamState) -> None:
             )
             overall(exam_state, exam, exam_state.advice())
             show(
-                facts(((name, tag("bdi", value)) for name, value in given.items() if value), "pairs"),
+                facts(((name, tag("bdi", value)) for name, value in given.items() if value), "findings"),
                 *(notice(wording.describe_unread(unread), "warning") for unread in exam.unread),
             )
         with drawing:
@@ -51,6 +51,7 @@ def recordings(exam_state: ExamState, earlier: ExamState | None) -> Take:
                 list(takes),
                 default=first or next(iter(takes)),
                 required=True,
+                wrap=True,
                 key=f"recording_{exam_state.key}",
                 label_visibility="collapsed",
             )

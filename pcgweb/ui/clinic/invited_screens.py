@@ -1,6 +1,7 @@
 """What an invited person reads: who invited them, what is sent, that it arrived, and the reply."""
 
 from functools import partial
+from urllib.parse import urlsplit
 
 import streamlit as st
 
@@ -38,6 +39,9 @@ def banner(state: InvitedState, page: PageState) -> None:
         with st.container(key="clinic_bar"):
             invited = f"You are invited by {isolated(status.clinician)} to record your heart."
             show(tag("p", tag("strong", invited)), muted("At the end you choose whether to send the exam."))
+    elif status.can_send and page.step is Screen.SUMMARY and not sending.why_not(page):
+        with st.container(key="clinic_bar"):
+            show(tag("p", tag("strong", "This exam is not sent yet.")), muted("Send it below the result."))
     elif status.reply:
         with st.container(horizontal=True, vertical_alignment="center", key="clinic_bar"):
             words = (
@@ -50,7 +54,10 @@ def banner(state: InvitedState, page: PageState) -> None:
 def send_card(state: InvitedState, page: PageState) -> None:
     status = state.status
     with card("send"):
-        if status is None:
+        if status is None and not _is_dead(state):
+            show(tag("h2", "This exam cannot be sent just now"), muted("It stays in this tab."))
+            st.button("Try again", key="try_again", type="primary")
+        elif status is None:
             show(
                 tag("h2", "This exam cannot be sent with this link"),
                 muted("Save the exam file below. With a new link, open that file on the first screen."),
@@ -97,7 +104,7 @@ def arrived(state: InvitedState, page: PageState) -> None:
 
 
 def refused(state: InvitedState, page: PageState) -> None:
-    dead = state.problem is not None and state.problem[0] in (BAD_INVITATION, "no_clinic")
+    dead = _is_dead(state)
     with st.container(key="status_page"):
         heading("Ask the clinic for a new link" if dead else "Your invitation cannot be opened now")
         show(notice(_problem(state), "error"))
@@ -114,8 +121,8 @@ def _offer(state: InvitedState, status: clinic.InvitedStatus, page: PageState) -
             for position in status.reply.retake:
                 label = f"Record the {position.value} position again"
                 st.button(label, key=f"asked_{position.value}", on_click=go, args=(position, True))
-    to = f"The clinicians of this clinic. You were invited by {isolated(status.clinician)}."
-    show(sending.contents(page.own, To=to, For=status.name or ""))
+    to = f"The clinicians of the clinic at {urlsplit(st.context.url or '').hostname}"
+    show(sending.contents(page.own, {"To": to, "Invited by": status.clinician, "For": status.name or ""}))
     sending.emergency_question(
         "Does the person have chest pain, fainting or severe breathlessness? Then do not wait for a reply: "
         "call emergency services now."
@@ -153,16 +160,20 @@ def _own_result(page: PageState, *, with_step: bool) -> None:
     own = page.own
     if not own.counted:
         return
-    with card("own_result"):
-        show(tag("h2", "The automated result in this tab"))
-        if with_step:
-            startup.warm_up().join()
-            from pcgweb.ui.components.result import step_banner
+    if with_step:
+        startup.warm_up().join()
+        from pcgweb.ui.components.result import step_banner
 
-            advice = own.advice()
-            notes = cautions(advice, [take.analysis for take in own.counted], own.person.age_years)
-            show(step_banner(advice, *notes))
-        st.button("See the recordings", key="to_summary", on_click=go, args=(Screen.SUMMARY,))
+        advice = own.advice()
+        notes = cautions(advice, [take.analysis for take in own.counted], own.person.age_years)
+        with card("own_result"):
+            show(tag("h2", "The automated result"), step_banner(advice, *notes))
+    st.button("See the recordings in this tab", key="to_summary", on_click=go, args=(Screen.SUMMARY,))
+
+
+def _is_dead(state: InvitedState) -> bool:
+    """Whether the link will never work, rather than that the clinic has a fault."""
+    return state.problem is not None and state.problem[0] in (BAD_INVITATION, "no_clinic")
 
 
 def _problem(state: InvitedState) -> str:

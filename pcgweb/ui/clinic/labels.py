@@ -60,11 +60,12 @@ def identity(visit: VisitSummary) -> list[str]:
 
 
 def particulars(visit: VisitSummary) -> Html:
+    parts: list[str] = [tag("bdi", each) for each in identity(visit)]
     if visit.received:
-        time = f"Received {when(visit.received)}"
-    else:
-        time = f"Listed {when(visit.created)}" if visit.round else f"Invited {when(visit.created)}"
-    return muted(*(Html(f"{tag('bdi', each)} · ") for each in identity(visit)), time)
+        parts.append(tag("span", f"Received {when(visit.received)}"))
+    elif not visit.round:
+        parts.append(tag("span", f"Invited {when(visit.created)}"))
+    return muted(Html(" · ".join(parts)))
 
 
 def _chip(words: str, style: str) -> Html:

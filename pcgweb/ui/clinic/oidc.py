@@ -2,12 +2,12 @@
 
 import logging
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
 from pydantic import HttpUrl, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
-from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.routing import Route
@@ -27,6 +27,11 @@ PROBLEMS = {
 }
 
 _CALLBACK_PATH = "_clinic/oidc-callback"
+_ATTEMPT_COOKIE = "pcgweb_oidc"
+_ATTEMPT_S = 600
+# The shipped nginx waits five seconds for an answer.
+_WAIT_S = 4
+
 _log = logging.getLogger(__name__)
 
 
@@ -42,8 +47,8 @@ def routes() -> list[Route]:
     """None unless a provider is set."""
     if _provider() is None:
         return []
-    if not (find_spec("authlib") and find_spec("httpx")):
-        raise PcgError("bad_setting", "OpenID Connect needs its libraries: install pcgweb[oidc].")
+    if not find_spec("authlib"):
+        raise PcgError("bad_setting", "OpenID Connect needs Authlib: install pcgweb[oidc].")
     return [
         Route(f"{cookies.ROUTE_PREFIX}/oidc", _start),
         Route(f"{cookies.ROUTE_PREFIX}/oidc-callback", _finish),
@@ -71,40 +76,60 @@ def _provider() -> _Provider | None:
 
 @cache
 def _client() -> Any:
-    from authlib.integrations.starlette_client import OAuth  # type: ignore[import-untyped]
-
+    # Authlib's client for Starlette rests on httpx, whose use it has deprecated. Streamlit brings requests.
+    base = import_module("authlib.integrations.base_client")
+    session = import_module("authlib.integrations.requests_client").OAuth2Session
+    client = type("Client", (base.OAuth2Mixin, base.OpenIDMixin, base.BaseApp), {"client_cls": session})
     provider = _provider()
     assert provider
-    return OAuth().register(
-        "clinic",
+    return client(
+        framework=None,
         client_id=provider.client_id,
         client_secret=provider.client_secret.get_secret_value(),
         server_metadata_url=f"{str(provider.issuer).rstrip('/')}/.well-known/openid-configuration",
-        client_kwargs={"scope": "openid email", "code_challenge_method": "S256"},
+        client_kwargs={"scope": "openid email", "code_challenge_method": "S256", "default_timeout": _WAIT_S},
     )
 
 
-async def _start(request: Request) -> Response:
-    base = str(load_settings().public_url or request.url.replace(query="")).removesuffix(START_PATH)
+def _start(request: Request) -> Response:
     try:
         # The provider's own sign-in would otherwise outlast the clinic's limits, and a sign-out.
-        response: Response = await _client().authorize_redirect(
-            request, f"{base.rstrip('/')}/{_CALLBACK_PATH}", prompt="login"
-        )
+        attempt = _client().create_authorization_url(_callback_url(request), prompt="login")
     except Exception as error:
         return _provider_failed(error)
+    response = RedirectResponse(attempt["url"], status_code=303, headers={"cache-control": "no-store"})
+    kept = ".".join(attempt[name] for name in ("state", "nonce", "code_verifier"))
+    response.set_cookie(
+        _ATTEMPT_COOKIE, kept, _ATTEMPT_S, secure=cookies.is_https(request), httponly=True, samesite="lax"
+    )
     return response
 
 
-async def _finish(request: Request) -> Response:
+def _finish(request: Request) -> Response:
+    response = _signed_in(request)
+    response.delete_cookie(_ATTEMPT_COOKIE, secure=cookies.is_https(request), httponly=True)
+    return response
+
+
+def _signed_in(request: Request) -> Response:
+    attempt, answer = request.cookies.get(_ATTEMPT_COOKIE, "").split("."), request.query_params
+    # Only the browser that began an attempt may end it, or a link could sign someone in as another.
+    if len(attempt) != 3 or not all(attempt) or answer.get("state") != attempt[0] or "code" not in answer:
+        return _back("provider")
+    _, nonce, verifier = attempt
     try:
-        claims = (await _client().authorize_access_token(request))["userinfo"]
+        tokens = _client().fetch_access_token(
+            _callback_url(request), code=answer["code"], code_verifier=verifier
+        )
+        claims = dict(_client().parse_id_token(tokens, nonce))
     except Exception as error:
         return _provider_failed(error)
     if claims.get("email_verified") is not True or not isinstance(claims.get("email"), str):
         return _back("unverified")
     try:
-        token = await run_in_threadpool(_sign_in, claims)
+        token = clinic.open_clinic().accounts.sign_in_verified(
+            claims["email"], issuer=claims["iss"], subject=claims["sub"], issued_s=claims["iat"]
+        )
     except PcgError as error:
         return _back(error.code if error.code in PROBLEMS else "clinic")
     response = _back()
@@ -112,10 +137,9 @@ async def _finish(request: Request) -> Response:
     return response
 
 
-def _sign_in(claims: dict[str, Any]) -> str:
-    return clinic.open_clinic().accounts.sign_in_verified(
-        claims["email"], issuer=claims["iss"], subject=claims["sub"], issued_s=claims["iat"]
-    )
+def _callback_url(request: Request) -> str:
+    here = str(request.url.replace(query="")).rpartition("/_clinic/")[0]
+    return f"{str(load_settings().public_url or here).rstrip('/')}/{_CALLBACK_PATH}"
 
 
 def _provider_failed(error: Exception) -> Response:

@@ -10,7 +10,7 @@ from pcgweb.recording import Position
 from pcgweb.ui.clinic.reply_state import ReplyFields, UnsignedReply
 from pcgweb.ui.clinic.reply_view import contents, isolated, signed_reply
 from pcgweb.ui.clinic.state import ClinicianState, View, clinician_state, navigate
-from pcgweb.ui.components.markup import Tone, card, muted, notice, show, tag
+from pcgweb.ui.components.markup import card, muted, notice, show, tag
 from pcgweb.ui.state.page_state import current_page
 
 _FINDINGS = {"Murmur": Finding.MURMUR, "No murmur": Finding.NO_MURMUR, "Cannot tell": Finding.CANNOT_TELL}
@@ -20,7 +20,6 @@ _OUTCOMES = {
     "Ask for a retake": Outcome.RETAKE,
 }
 _POSITIONS = {position_name(position): position for position in Position}
-_MESSAGE = "reply_message"
 
 
 def draw(state: ClinicianState, visit: Visit, recorded: list[Position]) -> None:
@@ -29,7 +28,7 @@ def draw(state: ClinicianState, visit: Visit, recorded: list[Position]) -> None:
     reply = state.replies.get(visit_id)
     if reply is None or (reply.version != visit.version and not reply.changed):
         reply = state.replies[visit_id] = UnsignedReply.of(visit)
-    message: tuple[str, Tone] | None = st.session_state.pop(_MESSAGE, None)
+    message, state.view.reply_message = state.view.reply_message, None
     with card("reply"):
         if signed := visit.latest.reply:
             show(tag("h2", "The signed reply"), signed_reply(signed))
@@ -147,7 +146,7 @@ def _store(visit_id: str, reply: UnsignedReply, signing: bool) -> None:
     _note(reply)
     state, outcome = clinician_state(), reply.typed.outcome
     if signing and outcome is None:
-        st.session_state[_MESSAGE] = ("Choose your decision before you sign.", "error")
+        state.view.reply_message = ("Choose your decision before you sign.", "error")
         return
     try:
         reviews = open_clinic().reviews
@@ -157,7 +156,7 @@ def _store(visit_id: str, reply: UnsignedReply, signing: bool) -> None:
     except PcgError as error:
         # Where there is text to keep, the page now shows both versions, which says more than the message.
         if not (error.code == "conflict" and reply.changed):
-            st.session_state[_MESSAGE] = (error.message, "error")
+            state.view.reply_message = (error.message, "error")
         return
     reply.saved = reply.typed
     if signing:
@@ -165,7 +164,7 @@ def _store(visit_id: str, reply: UnsignedReply, signing: bool) -> None:
         navigate(View.WORKLIST)
         current_page().say("The reply is signed.")
     else:
-        st.session_state[_MESSAGE] = ("The draft is saved.", "info")
+        state.view.reply_message = ("The draft is saved.", "info")
 
 
 def _combine(visit: Visit, reply: UnsignedReply) -> None:

@@ -12,7 +12,7 @@ from pcgweb.ui.clinic.state import Address, ClinicianState, View, clinician_stat
 from pcgweb.ui.components import layout
 from pcgweb.ui.components.markup import card, muted, notice, show, tag
 from pcgweb.ui.state.destination import ROUND_SCOPE, Destination
-from pcgweb.ui.state.page_state import PageState, action, current_page
+from pcgweb.ui.state.page_state import PageState, Screen, action, current_page
 
 _PRIVACY = (
     "Saving this exam stores it, encrypted, at the clinic, where its clinicians can open it. Until then the "
@@ -47,7 +47,12 @@ def _banner(opened: Round, visit: VisitSummary, page: PageState) -> None:
     progress = f"Examined: {summary.done:,} of {summary.total:,}. Referred: {summary.referred:,}."
     with st.container(horizontal=True, vertical_alignment="center", key="clinic_bar"):
         who = tag("p", tag("strong", tag("bdi", " · ".join([visit.name, *labels.identity(visit)]))))
-        show(who, muted(progress))
+        unsaved = page.step is Screen.SUMMARY and not sending.why_not(page)
+        show(
+            who,
+            muted(progress),
+            muted("This exam is not saved yet. Save it below the result.") if unsaved else None,
+        )
         back = partial(_go_to, None, summary.round)
         if page.own.begun:
             frame.confirmed_button(
@@ -69,7 +74,7 @@ def _sending(opened: Round, visit: VisitSummary, page: PageState) -> None:
         if reason := sending.why_not(page):
             show(notice(reason, "warning"))
             return
-        show(sending.contents(page.own, For=visit.name))
+        show(sending.contents(page.own, {"For": visit.name}))
         sending.emergency_question(
             "Does the person have chest pain, fainting or severe breathlessness? Then call emergency "
             "services now."

@@ -24,7 +24,7 @@ def why_not(page: PageState) -> str | None:
     return None if page.own.counted else "There is no recording to send yet."
 
 
-def contents(exam_state: ExamState, **first: str) -> Html:
+def contents(exam_state: ExamState, first: dict[str, str]) -> Html:
     """All that leaves with the exam, after the `first` facts."""
     person = exam_state.person
     recordings = (

@@ -104,6 +104,8 @@ def leave(state: ClinicianState) -> None:
 @action
 def _sign_in() -> None:
     state, accounts = clinician_state(), open_clinic().accounts
+    if state.token:
+        return
     name, password = st.session_state["user_name"], st.session_state["password"]
     st.session_state["password"] = ""
     st.query_params.pop("problem", None)

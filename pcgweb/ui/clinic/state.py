@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from pcgweb.clinic import Invitation, Roster, User
+from pcgweb.clinic import Invitation, Roster, User, Worklist
 from pcgweb.ui.clinic.reply_state import UnsignedReply
+from pcgweb.ui.components.markup import Tone
 from pcgweb.ui.state.exam_state import ExamState
 from pcgweb.ui.state.page_state import Screen, current_page
 
@@ -46,6 +47,8 @@ class ViewState:
     # The key of the button that waits for a second tap.
     confirming: str | None = None
     live_links: dict[str, str] = field(default_factory=dict)
+    invited: Worklist | None = None
+    reply_message: tuple[str, Tone] | None = None
     offset: int = 0
 
 

@@ -35,6 +35,9 @@ def draw(_: ClinicianState, __: Address) -> None:
 
 @action
 def _invite() -> None:
+    # A second tap, made before the first was answered, finds the link made.
+    if clinician_state().view.invitation:
+        return
     made = open_clinic().invitations.invite(
         clinician_state().session,
         st.session_state["invited"],

@@ -74,8 +74,13 @@ def _preview(roster: Roster) -> None:
 def _row(summary: RoundSummary) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key=f"row_round_{summary.round}"):
         name = tag("p", tag("strong", tag("bdi", summary.name)))
-        progress = f"Examined: {summary.done:,} of {summary.total:,}. Referred: {summary.referred:,}."
-        show(tag("div", name, muted(when(summary.created))), muted(progress), style_class="row")
+        progress = tag(
+            "p",
+            tag("span", f"Examined: {summary.done:,} of {summary.total:,}", style_class="chip"),
+            tag("span", f"Referred: {summary.referred:,}", style_class="chip"),
+            style_class="chips",
+        )
+        show(tag("div", name, muted(when(summary.created))), progress, style_class="row")
         st.button(
             "Open", key=f"open_{summary.round}", on_click=navigate, args=(View.ROUND, "", summary.round)
         )

@@ -16,6 +16,8 @@ from pcgweb.ui.components.markup import card, muted, show, tag
 from pcgweb.ui.state.page_state import Screen, go
 
 _ALL = "All"
+# The newest ones. Each must be decrypted every few seconds.
+_WATCHED_INVITATIONS = 200
 _STATUSES = {words: status for status, words in STATUS_WORDS.items()}
 
 
@@ -33,7 +35,12 @@ def draw(state: ClinicianState, _: Address) -> Callable[[], bool]:
     if chosen.offset and not worklist.rows:
         chosen.offset = 0
         worklist = read(seen=worklist)
-    live = [visit for visit in worklist.rows if visit.live]
+    # Whoever shares is among the invited, whatever the filter and the page show.
+    read_invited = partial(
+        open_clinic().visits.worklist, state.session, statuses=[Status.INVITED], limit=_WATCHED_INVITATIONS
+    )
+    invited = state.view.invited = read_invited(seen=state.view.invited or NOTHING_SEEN)
+    live = list({each.visit: each for each in (*worklist.rows, *invited.rows) if each.live}.values())
     state.view.live_links = {
         each.visit: link for each in live if (link := state.view.live_links.get(each.visit))
     }
@@ -57,7 +64,9 @@ def draw(state: ClinicianState, _: Address) -> Callable[[], bool]:
                 show(tag("p", "No visit matches.", role="status", style_class="nothing"))
         frame.pager(chosen.offset, worklist.total, _turn)
         show(muted("Exams to review come first: by the automated next step, and then the longest wait."))
-    return lambda: read(offset=chosen.offset, seen=worklist) != worklist
+    return lambda: (
+        (read(offset=chosen.offset, seen=worklist), read_invited(seen=invited)) != (worklist, invited)
+    )
 
 
 def _empty() -> None:
@@ -87,6 +96,7 @@ def _filters(state: ClinicianState) -> None:
             "Status",
             [_ALL, *_STATUSES],
             required=True,
+            wrap=True,
             key="status",
             label_visibility="collapsed",
             on_change=_filter,
