@@ -52,7 +52,7 @@ class _OpusTrack(MediaStreamTrack):
         """Whether the next samples are on their way, and worth waiting for."""
         return False
 
-    async def recv(self) -> av.Packet:
+    async def recv(self) -> "av.Packet[av.AudioStream]":
         while True:
             await self._wait_until_due()
             if self.readyState != "live" or not self._permitted():
@@ -76,7 +76,7 @@ class _OpusTrack(MediaStreamTrack):
             self._due += int(-early_s * self._rate_hz) // self._count * self._count
         await asyncio.sleep(max(early_s, 0))
 
-    def _encode(self, samples: Pcm) -> av.Packet | None:
+    def _encode(self, samples: Pcm) -> "av.Packet[av.AudioStream] | None":
         frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples)[None], format="s16", layout="mono")
         frame.sample_rate, frame.pts = self._rate_hz, self._encoded
         self._encoded += len(samples)

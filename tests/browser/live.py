@@ -61,6 +61,20 @@ VOICE_METER = """(() => {
   };
 })()"""
 
+# When each phase of the recorder last began, and the most microphones that were ever open at once.
+RECORDER_LOG = """(() => {
+  const [open, tracks] = [MediaDevices.prototype.getUserMedia, []];
+  Object.assign(window, { phases: {}, mostMicrophones: 0 });
+  addEventListener("pcgweb-recorder", () => (phases[pcgwebRecorderPhase] = Date.now()));
+  MediaDevices.prototype.getUserMedia = async function (constraints) {
+    const others = tracks.filter((track) => track.readyState === "live").length;
+    window.mostMicrophones = Math.max(mostMicrophones, others + 1);
+    const stream = await open.call(this, constraints);
+    tracks.push(...stream.getTracks());
+    return stream;
+  };
+})()"""
+
 # As a firewall would: the browser may use nothing but a relay, and has none.
 NO_WEBRTC = """window.RTCPeerConnection = class extends RTCPeerConnection {
   constructor() { super({ iceServers: [], iceTransportPolicy: "relay" }); }

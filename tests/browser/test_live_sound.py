@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy.ndimage import find_objects, label, maximum_filter1d
 
 from pcgweb.recording import Recording
 from tests.browser import live
@@ -15,7 +16,6 @@ from tests.browser.microphone import (
     fidelity,
     heart,
     held,
-    record_for,
     start,
 )
 from tests.browser.network import Wire
@@ -26,11 +26,16 @@ SOURCE = heart()
 AUDIBLE = 0.02
 
 
-def hear(listener, duration_s):
-    """The next that the listener's speaker plays."""
-    since_ms = live.now_ms(listener)
+def hear(listener, duration_s, since_ms=None):
+    """What the listener's speaker plays from then on, or from now."""
+    since_ms = since_ms or live.now_ms(listener)
     listener.wait_for_function("until => played.at(-1)?.at > until", arg=since_ms + 1000 * duration_s)
-    return live.played(listener, since_ms)[0]
+    sound, _ = live.played(listener, since_ms)
+    return Recording(sound.samples[: round(duration_s * sound.rate_hz)], sound.rate_hz)
+
+
+def began_ms(person, phase):
+    return person.wait_for_function("phase => phases[phase]", arg=phase).json_value()
 
 
 def wait_for_sound(listener):
@@ -40,8 +45,12 @@ def wait_for_sound(listener):
 
 
 def assert_heard_faithfully(heard):
-    """By each second and a half, since a machine that stalls makes the sound pause."""
-    pieces = np.array_split(heard.samples, int(heard.duration_s / 1.5))
+    """By each second or so between pauses, since a machine that stalls makes the sound pause."""
+    sounding = maximum_filter1d(np.abs(heard.samples), heard.rate_hz // 100) > 1e-6
+    stretches = [heard.samples[stretch] for (stretch,) in find_objects(label(sounding)[0])]
+    long = [stretch for stretch in stretches if len(stretch) >= heard.rate_hz]
+    pieces = [piece for stretch in long for piece in np.array_split(stretch, len(stretch) // heard.rate_hz)]
+    assert len(pieces) >= 3
     correlations, gains = zip(*(fidelity(Recording(p, heard.rate_hz), SOURCE) for p in pieces), strict=True)
     print(f"correlation {fidelity(heard, SOURCE)[0]:.4f} in one piece, {np.round(correlations, 4)} apart")
     assert np.median(correlations) >= 0.98
@@ -65,7 +74,7 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
     person = visit(
         server,
         browser=launch(microphone=as_microphone(SOURCE, tmp_path)),
-        prepare=live.scripts(live.VOICE_METER),
+        prepare=live.scripts(live.VOICE_METER, live.RECORDER_LOG),
     )
     begin(person)
     listener = visit(
@@ -103,18 +112,18 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
         wait_for_voice(page)
 
     start(person, hands_free=False)
-    expect_card(person, phase="recording")
-    began_ms = live.now_ms(person)
-    expect(live.voice(person)).to_have_attribute("data-microphone", "closed")
     live.expect_monitor(listener, state="recording")
-    muted_ms = live.now_ms(person) + 1500
-    assert_heard_faithfully(hear(listener, 8))
-    at_person, at_listener = (page.evaluate("voice") for page in (person, listener))
-    expect_card(person, phase="recording")
-    # At the person's speaker from the first moment, and on the server in both directions.
-    assert {each["silenced"] for each in at_person if each["at"] > began_ms} == {True}
+    recording_ms, saving_ms = (began_ms(person, phase) for phase in ("recording", "saving"))
+    assert_heard_faithfully(hear(listener, 12, recording_ms + 2000))
+    at_person, at_listener = (
+        [each for each in page.evaluate("voice") if recording_ms < each["at"] < saving_ms]
+        for page in (person, listener)
+    )
+    # At the person's speaker from the first moment, and on the server once the first chunk is there.
+    assert {each["silenced"] for each in at_person} == {True}
     for levels in (at_person, at_listener):
-        assert max(each["level"] for each in levels if each["at"] > muted_ms) < AUDIBLE
+        assert max(each["level"] for each in levels if each["at"] > recording_ms + 3000) < AUDIBLE
+    assert person.evaluate("mostMicrophones") == 1
     take = held(person, "aortic")
     assert_faithful(take.recording, SOURCE)
     assert take.analysis.warnings == ()
@@ -123,13 +132,15 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
         wait_for_voice(page)
 
     button(person, "Retake").click()
-    start(person, hands_free=False)
+    person.get_by_text("Microphone and tips").click()
+    button(person, "Check microphone").click()
     live.expect_monitor(listener, state="listening")
     wait_for_sound(listener)
     button(person, "Stop sharing").click()
     expect(heading(listener)).to_have_text("Sharing has ended")
     ended_ms = live.now_ms(listener)
-    record_for(person, 3)
+    listener.wait_for_timeout(2500)
+    expect_card(person, phase="checking")
     after, _ = live.played(listener, ended_ms + 1000)
     assert after is None or np.abs(after.samples).max() < AUDIBLE
     for page in (person, listener):
@@ -138,7 +149,7 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
 
 def test_where_webrtc_is_blocked_the_heart_comes_whole_by_the_websocket(server, launch, visit, tmp_path):
     browser = launch(microphone=as_microphone(SOURCE, tmp_path))
-    person = visit(server, browser=browser)
+    person = visit(server, browser=browser, prepare=live.scripts(live.RECORDER_LOG))
     begin(person)
     path = live.share(person).removeprefix(server.url)
     with Wire(server) as wire:
@@ -146,9 +157,7 @@ def test_where_webrtc_is_blocked_the_heart_comes_whole_by_the_websocket(server, 
         live.ask_to_join(listener)
         live.allow(person, listener)
         start(person, hands_free=False)
-        expect_card(person, phase="recording")
-        wait_for_sound(listener)
-        assert_heard_faithfully(hear(listener, 6))
+        assert_heard_faithfully(hear(listener, 8, began_ms(person, "recording") + 3000))
         live.expect_monitor(listener, path="websocket")
 
         # The listener drops in the middle of the recording, and comes back by themselves.
@@ -164,7 +173,7 @@ def test_where_webrtc_is_blocked_the_heart_comes_whole_by_the_websocket(server, 
         expect(heading(listener)).to_have_text("Sharing has ended")
 
 
-def test_a_host_without_webrtc_shares_by_the_websocket_alone(serve, launch, visit, tmp_path):
+def test_a_host_without_webrtc_shares_by_the_websocket_until_it_restarts(serve, launch, visit, tmp_path):
     server = serve({"PCGWEB_CAPTURE": "websocket", "PCGWEB_PUBLIC_URL": "http://localhost/heart"})
     browser = launch(microphone=as_microphone(SOURCE, tmp_path))
     person = visit(server, browser=browser)
@@ -178,9 +187,15 @@ def test_a_host_without_webrtc_shares_by_the_websocket_alone(serve, launch, visi
         expect(page.get_by_text("There is no voice")).to_be_visible()
         expect(page.locator("iframe")).to_have_count(0)
     start(person, hands_free=False)
-    expect_card(person, phase="recording")
+    live.expect_monitor(listener, state="listening")
     listener.reload()
     live.monitor(listener).click()
     wait_for_sound(listener)
-    assert_heard_faithfully(hear(listener, 5))
+    assert_heard_faithfully(hear(listener, 8))
     assert_faithful(held(person, "aortic").recording, SOURCE)
+
+    server.stop()
+    server.start()
+    expect(heading(listener)).to_have_text("Sharing has ended")
+    expect(verdict(person)).to_have_text("No murmur heard")
+    expect(person.get_by_text("Live sharing has ended")).to_be_visible()

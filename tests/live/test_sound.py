@@ -102,9 +102,10 @@ def test_the_track_keeps_the_hearts_band_and_ends_once_it_is_not_permitted(rate_
     async def listen():
         track = HeartTrack(feed, lambda: permitted[0])
         await track.recv()
-        for piece in np.array_split(pcm_of(source), 40):
+        packets = []
+        for piece in np.array_split(pcm_of(source), 20):
             feed.on_sound(piece.tobytes(), rate_hz, Position.MITRAL, True)
-        packets = [await track.recv() for _ in range(90)]
+            packets += [await track.recv() for _ in range(5 if packets else 3)]
         permitted[0] = False
         with pytest.raises(MediaStreamError):
             await track.recv()
