@@ -9,7 +9,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 PARALLEL = -n $(WORKERS) --dist worksteal
 ON_REQUEST := firefox or install or released or webkit
 
-.PHONY: run test test-slow test-browsers test-training test-install test-released lint bench load chromium
+.PHONY: run test test-slow test-browsers test-training test-install test-released lint catalogues bench load chromium
 
 # Serves the app, without the training libraries. ARGS goes to `pcgweb serve`.
 run: $(VENV)/.has-app
@@ -44,6 +44,10 @@ lint: $(VENV)/.has-dev $(VENV)/.has-train
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+# Brings the translations' catalogues up to date with the source. NEW=CODE starts one for another language.
+catalogues: $(VENV)/.has-app
+	$(BIN)/python -m pcgweb.language.extraction $(NEW)
 
 # Every benchmark runs, and the status tells whether all their targets held.
 bench: $(VENV)/.has-bench chromium

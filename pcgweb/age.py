@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english, tr, tr_plural, translatable_plural
 
 MAX_AGE_YEARS = 130
 ADULT_FROM_YEARS = 18
@@ -47,6 +48,11 @@ _UNITS_YEARS = {
     "w|wks?|weeks?|semanas?|semaines?|wochen?|minggu": 7 * _DAY,
     "d|days?|dias?|jours?|tage?|hari": _DAY,
 }
+_COUNTED = {
+    "day": translatable_plural("{count:g} day", "{count:g} days"),
+    "month": translatable_plural("{count:g} month", "{count:g} months"),
+    "year": translatable_plural("{count:g} year", "{count:g} years"),
+}
 _UNKNOWN = re.compile(r"|-+|\?+|\.|#?n/?a|nan|null|none|unk(nown)?|missing|not (known|given|stated)")
 _NUMBER = r"\d{1,6}(?:[.,]\d+)?|[.,]\d+"
 _PART = rf"({_NUMBER}) ?-?([a-z][a-z/.]*)?"
@@ -56,7 +62,14 @@ def age_range(age: Age | None) -> AgeRange:
     """The ages that the person may have. Refuses an impossible age with the code bad_age."""
     span = ANY_AGE if age is None else AgeRange(*age) if isinstance(age, tuple) else AgeRange(age, age)
     if not 0 <= span.youngest_years <= span.oldest_years <= MAX_AGE_YEARS:
-        raise PcgError("bad_age", f"An age must be from 0 to {MAX_AGE_YEARS} years, not {age}.")
+        raise PcgError(
+            "bad_age",
+            english(
+                "An age must be from 0 to {max_age_years} years, not {age}.",
+                max_age_years=MAX_AGE_YEARS,
+                age=age,
+            ),
+        )
     return span
 
 
@@ -97,8 +110,12 @@ def parse_age(text: str, *, unit_years: float = 1) -> Age | None:
     except ValueError:
         raise PcgError(
             "bad_age",
-            f"{text[:100]!r} is not an age. Give years from 0 to {MAX_AGE_YEARS}, such as 42 or 7.5, "
-            "or name the unit, as in 6 months.",
+            english(
+                "{text!r} is not an age. Give years from 0 to {max_age_years}, such as 42 or 7.5, or name "
+                "the unit, as in 6 months.",
+                text=text[:100],
+                max_age_years=MAX_AGE_YEARS,
+            ),
         ) from None
     return age
 
@@ -106,21 +123,24 @@ def parse_age(text: str, *, unit_years: float = 1) -> Age | None:
 def parse_exact_age(text: str) -> float | None:
     """As `parse_age`, but a range is refused too."""
     if isinstance(age := parse_age(text), AgeRange):
-        raise PcgError("bad_age", f"{text[:100]!r} is a range of ages. Give one age, such as 42 or 6 months.")
+        raise PcgError(
+            "bad_age",
+            english("{text!r} is a range of ages. Give one age, such as 42 or 6 months.", text=text[:100]),
+        )
     return age
 
 
 def describe_age(age_years: float) -> str:
     """In the unit in which that age is usually told."""
     if age_years == 0:
-        return "under 1 year"
+        return tr("under 1 year")
     unit, length = next(
         (unit, length)
         for unit, length, below in (("day", _DAY, 1 / 12), ("month", 1 / 12, 2), ("year", 1, float("inf")))
         if age_years < below - 1e-3
     )
     number = round(age_years / length, 0 if unit == "day" else 1)
-    return f"{number:g} {unit}{'' if number == 1 else 's'}"
+    return tr_plural(*_COUNTED[unit], number)
 
 
 def _plain(text: str) -> str:

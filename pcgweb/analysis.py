@@ -8,6 +8,7 @@ from pydantic import Field
 from pcgweb.audio.decode import decode
 from pcgweb.audio.source import Source
 from pcgweb.errors import memory_errors
+from pcgweb.language import english
 from pcgweb.methods import run_methods
 from pcgweb.methods.prediction import Prediction
 from pcgweb.recording import Position, Recording
@@ -81,7 +82,12 @@ class Analysis(Screening):
 def _warnings(screening: Screening) -> list[str]:
     if not (hum_hz := screening.quality.hum_hz):
         return []
-    return [f"Mains hum at {hum_hz} Hz was removed for the analysis. The recording itself is unchanged."]
+    return [
+        english(
+            "Mains hum at {hum_hz} Hz was removed for the analysis. The recording itself is unchanged.",
+            hum_hz=hum_hz,
+        )
+    ]
 
 
 @memory_errors()

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english, tr, translatable
 
 Samples = NDArray[np.float32]
 
@@ -20,7 +21,7 @@ MIN_RATE_HZ = 500
 MAX_RATE_HZ = 192_000
 # Sampled more slowly, a recording lacks the band of the faint, high murmurs.
 FULL_BAND_RATE_HZ = 1000
-SPEECH_CODEC_WARNING = (
+SPEECH_CODEC_WARNING = english(
     "The file was compressed for speech, which drops low and faint sounds: too narrow to rule out a "
     "murmur. Record as WAV or M4A if you can."
 )
@@ -50,6 +51,11 @@ class Position(StrEnum):
         """Every accepted name, in lower case."""
         return (self.value, *_OTHER_NAMES[self])
 
+    @property
+    def words(self) -> str:
+        """Its name within a sentence, in the current language."""
+        return tr(_WORDS[self], context="position")
+
     @classmethod
     def parse(cls, name: str) -> "Position":
         """The position with this name or abbreviation, in any letter case.
@@ -76,11 +82,20 @@ class Position(StrEnum):
                 return position
         raise PcgError(
             "bad_position",
-            "position must be aortic (RUSB, AV), pulmonic (LUSB, PV), tricuspid (LLSB, TV) "
-            f"or mitral (apex, MV), not {name!r}.",
+            english(
+                "position must be aortic (RUSB, AV), pulmonic (LUSB, PV), tricuspid (LLSB, TV) or mitral "
+                "(apex, MV), not {name!r}.",
+                name=name,
+            ),
         )
 
 
+_WORDS = {
+    Position.AORTIC: translatable("aortic", context="position"),
+    Position.PULMONIC: translatable("pulmonic", context="position"),
+    Position.TRICUSPID: translatable("tricuspid", context="position"),
+    Position.MITRAL: translatable("mitral", context="position"),
+}
 _OTHER_NAMES = {
     Position.AORTIC: ("rusb", "av", "aor", "aorta"),
     Position.PULMONIC: ("lusb", "pv", "pul", "pulm", "pulmonary", "pulmonal"),
@@ -197,18 +212,28 @@ class Recording:
 def check_rate(rate_hz: float, name: str = "rate_hz") -> None:
     """Refuses a sample rate that was given under this name, if no recording can have it."""
     if not isinstance(rate_hz, Real | np.number) or not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
-        raise PcgError("bad_rate", f"{name} must be from {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz, not {rate_hz!r}.")
+        raise PcgError(
+            "bad_rate",
+            english(
+                "{name} must be from {min_rate_hz} to {max_rate_hz} Hz, not {rate_hz!r}.",
+                name=name,
+                min_rate_hz=MIN_RATE_HZ,
+                max_rate_hz=MAX_RATE_HZ,
+                rate_hz=rate_hz,
+            ),
+        )
 
 
 def _as_samples(samples: ArrayLike) -> Samples:
     array = np.asarray(samples)
     if array.dtype.kind not in "fiu":
-        raise PcgError("bad_samples", f"samples must be real numbers, not {array.dtype}.")
+        raise PcgError("bad_samples", english("samples must be real numbers, not {kind}.", kind=array.dtype))
     if array.ndim == 2 and 1 in array.shape:
         array = array.ravel()
     if array.ndim != 1:
         raise PcgError(
-            "bad_samples", f"samples must be one channel, of shape (n,), not of shape {array.shape}."
+            "bad_samples",
+            english("samples must be one channel, of shape (n,), not of shape {shape}.", shape=array.shape),
         )
     with np.errstate(over="ignore"):
         result = array.astype(np.float32)
@@ -217,6 +242,6 @@ def _as_samples(samples: ArrayLike) -> Samples:
         full_scale = np.float32(2.0 ** (8 * array.dtype.itemsize - 1))
         result = result / full_scale - np.float32(array.dtype.kind == "u")
     if not np.isfinite(result).all():
-        raise PcgError("bad_samples", "samples must be finite, but some are NaN or infinite.")
+        raise PcgError("bad_samples", english("samples must be finite, but some are NaN or infinite."))
     result.flags.writeable = False
     return result

@@ -15,6 +15,7 @@ from pydantic import Field, JsonValue, ValidationError
 
 from pcgweb.bundled import MODELS_DIR
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.recording import Value
 
 # From format 2 a screening model also checks audibility, which an earlier release would ignore.
@@ -75,7 +76,7 @@ class Model:
         try:
             return cls(card, onnxruntime.InferenceSession(onnx, options, ["CPUExecutionProvider"]))
         except Exception as error:  # onnxruntime's errors share no narrower base class
-            raise _refusal(f"{card.name}.onnx is not a model that can be run") from error
+            raise _refusal(english("{name}.onnx is not a model that can be run.", name=card.name)) from error
 
     def run(self, **inputs: NDArray[Any]) -> dict[str, NDArray[np.float32]]:
         """Every output of the graph, by name."""
@@ -83,7 +84,9 @@ class Model:
         try:
             return dict(zip(names, self.session.run(names, inputs), strict=True))
         except Exception as error:
-            raise _refusal(f"{self.card.name}.onnx does not take this model's input") from error
+            raise _refusal(
+                english("{name}.onnx does not take this model's input.", name=self.card.name)
+            ) from error
 
     def run_part(self, **inputs: NDArray[Any]) -> dict[str, NDArray[np.float32]]:
         """For networks that share a graph. Those that are given nothing idle on a few zeros."""
@@ -112,9 +115,9 @@ def _folder_of(name: str, models: ModelsDir) -> Path:
         return MODELS_DIR
     folder = Path(models)
     if not folder.is_dir():
-        raise PcgError("bad_model", f"The model folder {folder} does not exist.")
+        raise PcgError("bad_model", english("The model folder {folder} does not exist.", folder=folder))
     if not any(file.suffix in (".onnx", ".json") for file in folder.iterdir()):
-        raise _refusal(f"The folder {folder} holds no model")
+        raise _refusal(english("The folder {folder} holds no model.", folder=folder))
     return folder if any(file.exists() for file in _files(folder, name)) else MODELS_DIR
 
 
@@ -124,9 +127,11 @@ def _files(folder: Path, name: str) -> tuple[Path, Path]:
 
 def _stamps(folder: Path, name: str) -> tuple[int, ...]:
     """Modification times, so that a model trained again is read again."""
-    for file, kind in zip(_files(folder, name), ("model", "card"), strict=True):
-        if not file.is_file():
-            raise _refusal(f"The {kind} {file.name} is missing from {folder}")
+    model, card = _files(folder, name)
+    if not model.is_file():
+        raise _refusal(english("The model {name} is missing from {folder}.", name=model.name, folder=folder))
+    if not card.is_file():
+        raise _refusal(english("The card {name} is missing from {folder}.", name=card.name, folder=folder))
     return tuple(file.stat().st_mtime_ns for file in _files(folder, name))
 
 
@@ -135,7 +140,7 @@ def _open(folder: Path, name: str, _stamps: tuple[int, ...]) -> Model:
     card = _read_card(folder, name)
     onnx = _files(folder, name)[0].read_bytes()
     if hashlib.sha256(onnx).hexdigest() != card.sha256:
-        raise _refusal(f"{name}.onnx does not match the SHA-256 in its card")
+        raise _refusal(english("{name}.onnx does not match the SHA-256 in its card.", name=name))
     return Model.of(card, onnx)
 
 
@@ -143,24 +148,39 @@ def _read_card(folder: Path, name: str) -> Card:
     try:
         fields = json.loads(_files(folder, name)[1].read_bytes())
     except (OSError, ValueError, RecursionError) as error:
-        raise _refusal(f"The card {name}.json cannot be read as JSON") from error
+        raise _refusal(english("The card {name}.json cannot be read as JSON.", name=name)) from error
     version = fields.get("format_version") if isinstance(fields, dict) else None
     if isinstance(version, int) and version > CARD_FORMAT:
         raise PcgError(
             "bad_model",
-            f"The card {name}.json has format {version}, newer than this release reads ({CARD_FORMAT}). "
-            "Upgrade pcgweb.",
+            english(
+                "The card {name}.json has format {version}, newer than this release reads "
+                "({card_format}). Upgrade pcgweb.",
+                name=name,
+                version=version,
+                card_format=CARD_FORMAT,
+            ),
         )
     try:
         card = Card.model_validate(fields)
     except ValidationError as error:
         first = error.errors()[0]
         field = ".".join(map(str, first["loc"])) or "content"
-        raise _refusal(f"The card {name}.json is damaged ({field}: {first['msg']})") from error
+        raise _refusal(
+            english(
+                "The card {name}.json is damaged ({field}: {cause}).",
+                name=name,
+                field=field,
+                cause=first["msg"],
+            )
+        ) from error
     if card.name != name:
-        raise _refusal(f"The card {name}.json describes another model, {card.name!r}")
+        raise _refusal(
+            english("The card {name}.json describes another model, {other!r}.", name=name, other=card.name)
+        )
     return card
 
 
-def _refusal(cause: str) -> PcgError:
-    return PcgError("bad_model", f"{cause}. Use the .onnx and .json files that one `pcgweb train` run wrote.")
+def _refusal(problem: str) -> PcgError:
+    advice = english("Use the .onnx and .json files that one `pcgweb train` run wrote.")
+    return PcgError("bad_model", f"{problem} {advice}")

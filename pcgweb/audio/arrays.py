@@ -13,6 +13,7 @@ from pcgweb.audio.limits import MAX_CHANNELS
 from pcgweb.audio.signals import FEWEST_SAMPLES, Numbers, Signal, choose, names_a_rate, words
 from pcgweb.audio.timestamps import Times, choose_times, is_time, timed_signal
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 _INTERVAL_NAMES = ("dt", "ts", "sample interval", "sampling interval", "sample time", "sampling period")
 
@@ -29,7 +30,9 @@ def read_npy(data: bytes) -> dict[str, Numbers]:
         values = np.frombuffer(data, dtype, math.prod(shape), file.tell())
         return {"array": values.reshape(shape, order="F" if fortran else "C")}
     except (ValueError, OverflowError, SyntaxError, TokenError, TypeError):
-        raise PcgError("not_audio", "This NumPy file is damaged or cut off. Save or copy it again.") from None
+        raise PcgError(
+            "not_audio", english("This NumPy file is damaged or cut off. Save or copy it again.")
+        ) from None
 
 
 def find_signal(
@@ -50,14 +53,20 @@ def find_signal(
     if not sounds:
         raise PcgError(
             "not_audio",
-            f"This {kind} file holds no array of samples. Save the heart sound as a vector of real numbers.",
+            english(
+                "This {kind} file holds no array of samples. Save the heart sound as a vector of real "
+                "numbers.",
+                kind=kind,
+            ),
         )
     names = [list(sounds)[at] for at in choose(list(sounds), wanted, "variable")]
     length = min(len(sounds[name]) for name in names)
     values = np.hstack([sounds[name][:length] for name in names]) if names[1:] else sounds[names[0]]
     times = choose_times([clock for clock in clocks if len(clock.values) == length])
-    what = f"This {kind} file holds samples"
-    return timed_signal(values, times, _stated_rate_hz(variables, names[0]), rate_hz, what, mends)
+    unrated = english(
+        "This {kind} file holds samples, and does not state its sample rate. Give the rate in Hz.", kind=kind
+    )
+    return timed_signal(values, times, _stated_rate_hz(variables, names[0]), rate_hz, unrated, mends)
 
 
 def _stated_rate_hz(variables: dict[str, Numbers], signal: str) -> float | None:

@@ -15,6 +15,7 @@ from pcgweb.audio.containers import Container
 from pcgweb.audio.limits import MAX_DURATION_S, check_duration, check_layout
 from pcgweb.audio.truncation import is_cut_off
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.recording import Samples
 
 _OPTIONS = {
@@ -65,23 +66,33 @@ def _open(data: bytes, container: Container) -> InputContainer:
         )
     except (av.FFmpegError, OSError, ValueError, OverflowError):
         if container is Container.MP4 and b"moov" not in data:
-            cause = "This MP4 or M4A file was cut off before its index, without which it cannot be read"
+            message = english(
+                "This MP4 or M4A file was cut off before its index, without which it cannot be read. "
+                "Save or copy it again."
+            )
         else:
-            cause = f"This {container.name} file is damaged, or ends before its sound begins"
-        raise PcgError("not_audio", f"{cause}. Save or copy it again.") from None
+            message = english(
+                "This {kind} file is damaged, or ends before its sound begins. Save or copy it again.",
+                kind=container.name,
+            )
+        raise PcgError("not_audio", message) from None
     return file
 
 
 def _sound_of(file: InputContainer) -> av.AudioStream:
     if not file.streams.audio:
-        raise PcgError("not_audio", "This file has no sound track. Choose a recording or a video with sound.")
+        raise PcgError(
+            "not_audio", english("This file has no sound track. Choose a recording or a video with sound.")
+        )
     # A phone's video may carry a spatial track, which has no decoder, beside the plain one.
     for stream in file.streams.audio:
         if stream.codec_context is not None:
             if stream.codec_context.name == "flac":
                 stream.codec_context.options = {"err_detect": "crccheck+explode"}
             return stream
-    raise PcgError("not_audio", "This file's sound is in a codec that is not read. Save it as WAV or M4A.")
+    raise PcgError(
+        "not_audio", english("This file's sound is in a codec that is not read. Save it as WAV or M4A.")
+    )
 
 
 def _stated_duration_s(
@@ -112,7 +123,9 @@ def _packets(
     try:
         for count, packet in enumerate(file.demux(stream)):
             if count > _MAX_PACKETS:
-                raise PcgError("too_long", "This file has more packets than a recording can. Save it as WAV.")
+                raise PcgError(
+                    "too_long", english("This file has more packets than a recording can. Save it as WAV.")
+                )
             yield packet
     except (av.FFmpegError, IndexError, OSError):
         mends.add(Mend.ENDS_EARLY)

@@ -4,6 +4,7 @@ import re
 from enum import StrEnum
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 
 class Container(StrEnum):
@@ -34,16 +35,22 @@ _SIGNATURES = {
     Container.WMA: rb"\x30\x26\xb2\x75\x8e\x66",
 }
 _OTHER_KINDS = {
-    "a PDF": rb"%PDF",
-    "an exam file": rb"PK\x03\x04.{26}exam\.json",
-    "a zip archive or an office document": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
-    "a compressed archive": rb"\x1f\x8b\x08|7z\xbc\xaf|Rar!|BZh.1AY|\xfd7zXZ|\x28\xb5\x2f\xfd",
-    "a picture": rb"\x89PNG|\xff\xd8\xff[\xdb\xe0-\xef]|GIF8|RIFF....WEBP|....ftyp|"
+    english("This file is a PDF, not a recording."): rb"%PDF",
+    english("This file is an exam file, not a recording."): rb"PK\x03\x04.{26}exam\.json",
+    english(
+        "This file is a zip archive or an office document, not a recording."
+    ): rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    english(
+        "This file is a compressed archive, not a recording."
+    ): rb"\x1f\x8b\x08|7z\xbc\xaf|Rar!|BZh.1AY|\xfd7zXZ|\x28\xb5\x2f\xfd",
+    english(
+        "This file is a picture, not a recording."
+    ): rb"\x89PNG|\xff\xd8\xff[\xdb\xe0-\xef]|GIF8|RIFF....WEBP|....ftyp|"
     rb"II\*\0|MM\0\*|BM....\0\0\0\0",
-    "a playlist": rb"(\xef\xbb\xbf)?(#EXTM3U|ffconcat|\[playlist\])",
-    "a web page": rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html)",
-    "a program": rb"\x7fELF|MZ[\x90Px]\0",
-    "a database": rb"SQLite format 3",
+    english("This file is a playlist, not a recording."): rb"(\xef\xbb\xbf)?(#EXTM3U|ffconcat|\[playlist\])",
+    english("This file is a web page, not a recording."): rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html)",
+    english("This file is a program, not a recording."): rb"\x7fELF|MZ[\x90Px]\0",
+    english("This file is a database, not a recording."): rb"SQLite format 3",
 }
 _UNREAD_FORMATS = {
     "multichannel AMR": rb"#!AMR",
@@ -63,7 +70,7 @@ _UNREAD_FORMATS = {
     "MIDI": rb"MThd",
 }
 _HEADER_REMAINS = rb"RF64|WAVE|fmt |AIF[FC]|COMM|SSND|caff|lpcm"
-_CHOOSE = "Choose a WAV, M4A or MP3 file."
+_CHOOSE = english("Choose a WAV, M4A or MP3 file.")
 
 # ISO/IEC 11172-3 and 13818-3, layer III.
 _MPEG1_KBIT = (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0)
@@ -96,25 +103,32 @@ def refuse_other_kinds(data: bytes) -> None:
     head = data[start : start + 512]
     if head.startswith(b"PK") and (b"xl/workbook" in data or b"opendocument.spreadsheet" in head):
         raise PcgError(
-            "not_audio", "This file is a spreadsheet. If it holds samples, save their sheet as CSV."
+            "not_audio", english("This file is a spreadsheet. If it holds samples, save their sheet as CSV.")
         )
-    if kind := _first_match(_OTHER_KINDS, head):
-        raise PcgError("not_audio", f"This file is {kind}, not a recording. {_CHOOSE}")
+    if what_it_is := _first_match(_OTHER_KINDS, head):
+        raise PcgError("not_audio", f"{what_it_is} {_CHOOSE}")
     if name := _first_match(_UNREAD_FORMATS, head):
         raise PcgError(
-            "not_audio", f"This file is in the {name} format, which is not read. Convert it to WAV."
+            "not_audio",
+            english("This file is in the {name} format, which is not read. Convert it to WAV.", name=name),
         )
     if re.search(_HEADER_REMAINS, head[:64]) and b"\0" in head[:64]:
-        raise PcgError("not_audio", "This is a recording, but its start is damaged. Save or copy it again.")
+        raise PcgError(
+            "not_audio", english("This is a recording, but its start is damaged. Save or copy it again.")
+        )
 
 
 def unknown_kind(data: bytes) -> PcgError:
     if _after_tags(data):
-        return PcgError("not_audio", f"This file holds a title tag but no sound. {_CHOOSE}")
+        return PcgError(
+            "not_audio", english("This file holds a title tag but no sound. Choose a WAV, M4A or MP3 file.")
+        )
     return PcgError(
         "not_audio",
-        "This file is not a recording in any format that is read. Export it as WAV from the program that "
-        "made it. If it is a WFDB signal file, choose its .hea header with it.",
+        english(
+            "This file is not a recording in any format that is read. Export it as WAV from the program "
+            "that made it. If it is a WFDB signal file, choose its .hea header with it."
+        ),
     )
 
 

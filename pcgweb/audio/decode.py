@@ -11,6 +11,7 @@ from pcgweb.audio.limits import LONG_RECORDING_RATE_HZ, MAX_SAMPLES, check_durat
 from pcgweb.audio.readers import open_sound
 from pcgweb.audio.source import Folder, Source, read_source
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.recording import FULL_BAND_RATE_HZ, Recording, Samples, check_rate
 
 # From [frame, channel] and its rate to the channel to keep, and whether the channels differ.
@@ -41,8 +42,10 @@ def decode(
     opening, frames = _survey(_bridged(sound.blocks(), mends))
     if opening is None:
         if mends - {Mend.WRONG_LENGTH, Mend.SPEECH_CODEC}:
-            raise PcgError("empty", "This file ends or is damaged before its first sound. Save it again.")
-        raise PcgError("empty", "This file has a header but no sound. Record it again.")
+            raise PcgError(
+                "empty", english("This file ends or is damaged before its first sound. Save it again.")
+            )
+        raise PcgError("empty", english("This file has a header but no sound. Record it again."))
     file_hz, channels = opening.rate_hz, opening.samples.shape[1]
     if len(opening.samples) == frames:
         channel, channels_differ = choose_channel(opening.samples, file_hz)
@@ -63,13 +66,28 @@ def decode(
         samples *= 0.5 / peak
     notes = [*(mend.value for mend in Mend if mend in mends), *sound.notes]
     if channels_differ:
-        notes.append(f"The channels differ. Channel {channel + 1}, the most like a heart, was used.")
+        notes.append(
+            english(
+                "The channels differ. Channel {channel}, the most like a heart, was used.",
+                channel=channel + 1,
+            )
+        )
     if kept_hz != file_hz:
-        notes.append(f"This long recording was read at {kept_hz} Hz, not {file_hz} Hz, to save memory.")
+        notes.append(
+            english(
+                "This long recording was read at {kept_hz} Hz, not {file_hz} Hz, to save memory.",
+                kept_hz=kept_hz,
+                file_hz=file_hz,
+            )
+        )
     if file_hz < FULL_BAND_RATE_HZ:
         notes.append(
-            f"Sampled at {file_hz} Hz, this recording holds nothing above {file_hz // 2} Hz: too narrow a "
-            "band to rule out a murmur. Record at 2000 Hz or more."
+            english(
+                "Sampled at {file_hz} Hz, this recording holds nothing above {highest_hz} Hz: too narrow "
+                "a band to rule out a murmur. Record at 2000 Hz or more.",
+                file_hz=file_hz,
+                highest_hz=file_hz // 2,
+            )
         )
     return Recording(samples, kept_hz, tuple(notes), recorded=plausible(sound.recorded))
 

@@ -27,6 +27,7 @@ from pcgweb.audio.signals import (
 from pcgweb.audio.text import decode_text
 from pcgweb.audio.timestamps import Times, choose_times, is_time, timed_signal
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 _SPACES, _NONE = " ", ""
 _MAX_TITLE_LINES, _MAX_FOOTER_LINES, _MAX_COLUMNS = 200, 20, 64
@@ -85,8 +86,10 @@ def read_table(data: bytes, rate_hz: float | None, wanted: str | None, mends: se
         {at: some[at] for at in columns if at not in (*clocks, *rates)}, names, clocks, wanted
     )
     used = {at: columns[at] for at in (*chosen, *clocks)}
-    what = "This file holds samples as text"
-    untimed_hz = None if clocks else settle_rate(stated_hz, rate_hz, what)[0]
+    unrated = english(
+        "This file holds samples as text, and does not state its sample rate. Give the rate in Hz."
+    )
+    untimed_hz = None if clocks else settle_rate(stated_hz, rate_hz, unrated)[0]
     table, lines = _read_rows(text, _Layout(head[:start], separator, width, used, chosen), untimed_hz)
     del text
     series = [
@@ -95,7 +98,7 @@ def read_table(data: bytes, rate_hz: float | None, wanted: str | None, mends: se
         else Times(names[at], values, lines)
         for at, values in zip(clocks, table.T[len(chosen) :], strict=True)
     ]
-    signal = timed_signal(table[:, : len(chosen)], choose_times(series), stated_hz, rate_hz, what, mends)
+    signal = timed_signal(table[:, : len(chosen)], choose_times(series), stated_hz, rate_hz, unrated, mends)
     stamps = (
         cells.stated_time(_column([head_rows[start]], at)[0])
         for at in clocks
@@ -118,7 +121,10 @@ def _choose_sounds(
     if chosen[0] not in some:
         raise PcgError(
             "not_audio",
-            f"The column {names[chosen[0]][:60]!r} holds no plain numbers. Save them without units.",
+            english(
+                "The column {name!r} holds no plain numbers. Save them without units.",
+                name=names[chosen[0]][:60],
+            ),
         )
     return chosen
 
@@ -126,8 +132,10 @@ def _choose_sounds(
 def _no_samples() -> PcgError:
     return PcgError(
         "not_audio",
-        "This file is text, with no column of samples in it. "
-        "Choose a WAV, M4A or MP3 file, or a table with a plain number for each sample.",
+        english(
+            "This file is text, with no column of samples in it. Choose a WAV, M4A or MP3 file, or a "
+            "table with a plain number for each sample."
+        ),
     )
 
 
@@ -136,15 +144,20 @@ def _as_lines(data: bytes) -> str:
     text, _ = decode_text(data, "replace") or ("", False)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip()
     if text.startswith("# Created by Octave"):
-        raise PcgError("not_audio", "This is Octave's text format, which is not read. Save it with save -v7.")
+        raise PcgError(
+            "not_audio", english("This is Octave's text format, which is not read. Save it with save -v7.")
+        )
     if "values on dB scale" in text[:_MAX_LINE_CHARS]:
-        raise PcgError("not_audio", "These samples are in dB, without their signs. Export them as linear.")
+        raise PcgError(
+            "not_audio", english("These samples are in dB, without their signs. Export them as linear.")
+        )
     title, _, row = text.rpartition("\n")
     if len(row) < 2 * FEWEST_SAMPLES or title.count("\n") >= _MAX_FOOTER_LINES:
         return text
     if len(title) > _MAX_LINE_CHARS:
         raise PcgError(
-            "not_audio", "This table has its series in rows. Save it with a column for each, or keep one row."
+            "not_audio",
+            english("This table has its series in rows. Save it with a column for each, or keep one row."),
         )
     row = row.strip("[] \t")
     separator = next((each for each in ("\t", ";", '","', ", ", " ") if each in row[:100].strip()), ",")
@@ -269,7 +282,9 @@ def _read_rows(text: str, layout: _Layout, rate_hz: float | None) -> tuple[Numbe
     """[row, column] and each row's line. With a rate, a table that is too long is refused on the way."""
     most = text.count("\n") + 1
     if most * len(layout.columns) > _MAX_CELLS:
-        raise PcgError("too_large", "This table has too many rows. Trim it: 15 to 30 seconds are enough.")
+        raise PcgError(
+            "too_large", english("This table has too many rows. Trim it: 15 to 30 seconds are enough.")
+        )
     table, numbers = np.empty((most, len(layout.columns))), np.empty(most, np.int32)
     at = sum(len(line) + 1 for line in islice(_lines(text), len(layout.titles)))
     first, filled = len(layout.titles) + 1, 0
@@ -281,8 +296,11 @@ def _read_rows(text: str, layout: _Layout, rate_hz: float | None) -> tuple[Numbe
         if len(garbled) > _MAX_FOOTER_LINES + _GARBLED_SHARE * most:
             raise PcgError(
                 "not_audio",
-                f"Line {garbled[0]} of this table, and many after it, hold no sample where the others do. "
-                "Keep only the header and the samples.",
+                english(
+                    "Line {line} of this table, and many after it, hold no sample where the others do. "
+                    "Keep only the header and the samples.",
+                    line=garbled[0],
+                ),
             )
         rows = slice(filled, filled + len(kept))
         table[rows], numbers[rows] = values[kept], first + kept

@@ -7,6 +7,7 @@ import numpy as np
 import soundfile
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.recording import Recording
 
 
@@ -35,7 +36,12 @@ def encode(recording: Recording, format: str, *, bit_rate: int | None = None) ->
     A lossy format takes the nearest rate that its codec has, upward where it can, and `bit_rate` in bit/s.
     """
     if format not in FORMATS:
-        raise PcgError("bad_format", f"format must be one of {', '.join(FORMATS)}, not {format!r}.")
+        raise PcgError(
+            "bad_format",
+            english(
+                "format must be one of {choices}, not {format!r}.", choices=", ".join(FORMATS), format=format
+            ),
+        )
     file = io.BytesIO()
     if format in _PCM:
         kind, subtype = _PCM[format]
@@ -49,7 +55,7 @@ def _write_lossy(file: io.BytesIO, recording: Recording, lossy: _Lossy, bit_rate
     import av
 
     if not recording.samples.size:
-        raise PcgError("empty", "This recording has no sound to encode.")
+        raise PcgError("empty", english("This recording has no sound to encode."))
     rate_hz = next((rate for rate in lossy.rates_hz if rate >= recording.rate_hz), lossy.rates_hz[-1])
     samples = np.clip(recording.resampled(rate_hz).samples, -1, 1)
     frame = av.AudioFrame.from_ndarray(samples[None], format="fltp", layout="mono")

@@ -10,6 +10,7 @@ import soundfile
 from pcgweb.audio.blocks import BLOCK_FRAMES, Block, Blocks, Mend
 from pcgweb.audio.limits import check_duration, check_layout
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 _MAX_CHUNKS = 1000
 # Recorders that cannot seek back write a size at or near the largest signed or unsigned one.
@@ -40,7 +41,10 @@ def rebuild(data: bytes, mends: set[Mend]) -> bytes:
     if dialect.format_chunk not in chunks or dialect.sound_chunk not in chunks:
         raise PcgError(
             "not_audio",
-            f"This {dialect.name} file is damaged, or ends before its sound begins. Save or copy it again.",
+            english(
+                "This {kind} file is damaged, or ends before its sound begins. Save or copy it again.",
+                kind=dialect.name,
+            ),
         )
     if dialect is _RIFF and len(form := chunks[b"fmt "]) >= 8:
         # libsndfile refuses an absurd layout without saying what it found.

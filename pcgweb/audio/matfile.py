@@ -15,6 +15,7 @@ import numpy as np
 from pcgweb.audio.limits import MAX_FILE_BYTES
 from pcgweb.audio.signals import Numbers
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -41,8 +42,10 @@ def read_variables(data: bytes) -> dict[str, Numbers]:
     if data.startswith(b"MATLAB 7.3"):
         raise PcgError(
             "not_audio",
-            "This is a MATLAB file of version 7.3, which is not read. "
-            "Save it again with save(file, '-v7'), or as WAV with audiowrite.",
+            english(
+                "This is a MATLAB file of version 7.3, which is not read. Save it again with save(file, "
+                "'-v7'), or as WAV with audiowrite."
+            ),
         )
     try:
         if re.match(_VERSION_4, data[:100], re.DOTALL):
@@ -52,7 +55,7 @@ def read_variables(data: bytes) -> dict[str, Numbers]:
         raise
     except (struct.error, zlib.error, LookupError, ValueError, StopIteration, RuntimeError):
         raise PcgError(
-            "not_audio", "This MATLAB file is damaged or cut off. Save or copy it again."
+            "not_audio", english("This MATLAB file is damaged or cut off. Save or copy it again.")
         ) from None
 
 
@@ -145,6 +148,9 @@ def _text(name: memoryview) -> str:
 def _too_much() -> PcgError:
     return PcgError(
         "too_large",
-        f"This MATLAB file unpacks to more than {MAX_FILE_BYTES // 1_000_000} MB, or holds too many "
-        "variables. Save the heart sound and its rate on their own.",
+        english(
+            "This MATLAB file unpacks to more than {megabytes} MB, or holds too many variables. Save the "
+            "heart sound and its rate on their own.",
+            megabytes=MAX_FILE_BYTES // 1_000_000,
+        ),
     )

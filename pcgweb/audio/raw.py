@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcgweb.audio.signals import FEWEST_SAMPLES, Numbers, Signal, settle_rate
+from pcgweb.language import english
 
 # The encoding is judged on this many pieces from all over the file. Each encoding's frames divide a piece.
 _PIECES, _PIECE_BYTES = 16, 4800
@@ -76,8 +77,17 @@ def guess_encoding(data: bytes) -> Encoding | None:
 
 
 def read_raw(data: bytes, encoding: Encoding, rate_hz: float | None) -> Signal:
-    rate_hz, _ = settle_rate(None, rate_hz, f"This file looks like raw samples ({encoding})")
-    notes = () if encoding == _USUAL else (f"The file has no header. Its samples were taken as {encoding}.",)
+    unrated = english(
+        "This file looks like raw samples ({encoding}), and does not state its sample rate. Give the "
+        "rate in Hz.",
+        encoding=encoding,
+    )
+    rate_hz, _ = settle_rate(None, rate_hz, unrated)
+    notes = (
+        ()
+        if encoding == _USUAL
+        else (english("The file has no header. Its samples were taken as {encoding}.", encoding=encoding),)
+    )
     return Signal(encoding.read(data), rate_hz, notes=notes)
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from pcgweb.audio.blocks import BLOCK_FRAMES, Block, Blocks
 from pcgweb.audio.limits import check_duration, check_layout
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 Numbers = NDArray[Any]
 
@@ -36,6 +37,16 @@ _RATE_NAMES = (
 _PCM_FULL_SCALES = (2**7, 2**15, 2**23, 2**31)
 # Floats within these peaks are taken to be at the scale of audio already.
 _AUDIO_PEAKS = (2**-10, 1)
+_NONE_NAMED = {
+    "column": english("This file has no single column named {wanted!r}. It has {names}."),
+    "variable": english("This file has no single variable named {wanted!r}. It has {names}."),
+    "signal": english("This file has no single signal named {wanted!r}. It has {names}."),
+}
+_SEVERAL = {
+    "column": english("More than one column could be the heart sound: {names}."),
+    "variable": english("More than one variable could be the heart sound: {names}."),
+    "signal": english("More than one signal could be the heart sound: {names}."),
+}
 _MAX_NAMED = 12
 
 
@@ -70,17 +81,23 @@ def check_size(frames: int, channels: int, rate_hz: float) -> int:
     return whole_hz
 
 
-def settle_rate(stated_hz: float | None, given_hz: float | None, what: str) -> tuple[float, tuple[str, ...]]:
-    """The file's own rate, else the one given, and a warning if the two differ. `what` describes the file."""
+def settle_rate(
+    stated_hz: float | None, given_hz: float | None, unrated: str
+) -> tuple[float, tuple[str, ...]]:
+    """The file's own rate, else the one given, and a warning if they differ. With neither, says `unrated`."""
     if stated_hz is None:
         if given_hz is None:
-            raise PcgError(
-                "unknown_rate", f"{what}, and does not state its sample rate. Give the rate in Hz."
-            )
+            raise PcgError("unknown_rate", unrated)
         return given_hz, ()
     if given_hz is None or math.isclose(stated_hz, given_hz, rel_tol=0.01):
         return stated_hz, ()
-    return stated_hz, (f"The file's own rate, {stated_hz:.0f} Hz, was used and not {given_hz:g} Hz.",)
+    return stated_hz, (
+        english(
+            "The file's own rate, {stated_hz:.0f} Hz, was used and not {given_hz:g} Hz.",
+            stated_hz=stated_hz,
+            given_hz=given_hz,
+        ),
+    )
 
 
 def words(name: str) -> str:
@@ -102,7 +119,7 @@ def choose(names: Sequence[str], wanted: str | None, noun: str, *, channels: boo
     Args:
         names: Those of the series that could be sound.
         wanted: The name that the user gave, if any.
-        noun: What the file's kind calls a series.
+        noun: What the file's kind calls a series: column, variable or signal.
         channels: Whether series that no name tells apart are channels. If not, they are ambiguous.
     """
     if wanted is not None:
@@ -110,7 +127,7 @@ def choose(names: Sequence[str], wanted: str | None, noun: str, *, channels: boo
             at for at, name in enumerate(names) if words(name) in (words(wanted), f"{noun} {wanted}")
         ]
         if len(found) != 1:
-            raise _ambiguous(f"This file has no single {noun} named {wanted!r}. It has", names)
+            raise _ambiguous(_NONE_NAMED[noun].format(wanted=wanted, names=_listed(names)), names)
         return found
     possible = [
         at for at, name in enumerate(names) if names_a_pcg(name) or not re.search(_OTHER_NAMES, words(name))
@@ -118,23 +135,29 @@ def choose(names: Sequence[str], wanted: str | None, noun: str, *, channels: boo
     if not possible:
         raise PcgError(
             "not_audio",
-            f"This file holds {_listed(names)}, and no heart sound. Choose one with a phonocardiogram (PCG).",
+            english(
+                "This file holds {names}, and no heart sound. Choose one with a phonocardiogram (PCG).",
+                names=_listed(names),
+            ),
         )
     named = ([at for at in possible if re.search(mark, words(names[at]))] for mark in _HEART_NAMES)
     found = next(filter(None, named), possible)
     if len(found) > 1 and not channels and {words(names[at]) for at in found} not in _STEREO_NAMES:
-        raise _ambiguous(f"More than one {noun} could be the heart sound:", [names[at] for at in found])
+        rivals = [names[at] for at in found]
+        raise _ambiguous(_SEVERAL[noun].format(names=_listed(rivals)), rivals)
     return found
 
 
-def _ambiguous(opening: str, names: Sequence[str]) -> PcgError:
-    message = f"{opening} {_listed(names)}. Choose one, or name the heart sound PCG in the file."
-    return PcgError("ambiguous_signal", message, candidates=names)
+def _ambiguous(problem: str, names: Sequence[str]) -> PcgError:
+    advice = english("Choose one, or name the heart sound PCG in the file.")
+    return PcgError("ambiguous_signal", f"{problem} {advice}", candidates=names)
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
-    return ", ".join(repr(name[:60]) for name in names[:_MAX_NAMED]) + more
+    named = ", ".join(repr(name[:60]) for name in names[:_MAX_NAMED])
+    if len(names) <= _MAX_NAMED:
+        return named
+    return english("{named} and {count:d} more", named=named, count=len(names) - _MAX_NAMED)
 
 
 def _scale(channel: Numbers) -> tuple[float, float]:

@@ -9,6 +9,7 @@ from typing import IO
 
 from pcgweb.audio.limits import MAX_FILE_BYTES
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 
@@ -35,9 +36,11 @@ def read_source(source: Source, *, max_bytes: int = MAX_FILE_BYTES) -> bytes:
             )
     except OSError as error:
         cause = error.strerror or "input error"
-        raise PcgError("not_found", f"This file cannot be read: {cause.lower()}.") from None
+        raise PcgError(
+            "not_found", english("This file cannot be read: {cause}.", cause=cause.lower())
+        ) from None
     if not data:
-        raise PcgError("empty", "This file is empty (0 bytes). Save or copy it again.")
+        raise PcgError("empty", english("This file is empty (0 bytes). Save or copy it again."))
     return data
 
 
@@ -55,12 +58,18 @@ class Folder:
         if source is None:
             raise PcgError(
                 "not_found",
-                f"This WFDB header needs its signal file {name[:100]!r} beside it. Add that file.",
+                english(
+                    "This WFDB header needs its signal file {name!r} beside it. Add that file.",
+                    name=name[:100],
+                ),
             )
         try:
             return read_source(source)
         except PcgError as error:
-            raise PcgError(error.code, f"Its signal file {name[:100]!r} cannot be used. {error}") from None
+            raise PcgError(
+                error.code,
+                english("Its signal file {name!r} cannot be used. {reason}", name=name[:100], reason=error),
+            ) from None
 
     def _find(self, name: str) -> Source | None:
         if self._beside is not None:
@@ -83,11 +92,11 @@ class Folder:
 
 def _open(path: Path) -> IO[bytes]:
     if path.is_dir():
-        raise PcgError("not_found", "This is a folder, not a file. Name a file inside it.")
+        raise PcgError("not_found", english("This is a folder, not a file. Name a file inside it."))
     try:
         return path.open("rb")
     except (FileNotFoundError, ValueError):
-        raise PcgError("not_found", "This file does not exist. Check its name and folder.") from None
+        raise PcgError("not_found", english("This file does not exist. Check its name and folder.")) from None
 
 
 def _read(file: IO[bytes], max_bytes: int) -> bytes:
@@ -104,5 +113,9 @@ def _read(file: IO[bytes], max_bytes: int) -> bytes:
 def _check_size(size: int, max_bytes: int) -> None:
     if size > max_bytes:
         raise PcgError(
-            "too_large", f"This file is larger than {max_bytes // 1_000_000} MB. Choose a smaller one."
+            "too_large",
+            english(
+                "This file is larger than {megabytes} MB. Choose a smaller one.",
+                megabytes=max_bytes // 1_000_000,
+            ),
         )

@@ -10,6 +10,7 @@ import numpy as np
 from pcgweb.audio.blocks import Mend
 from pcgweb.audio.signals import Numbers, Signal, check_size, settle_rate, words
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.recording import MAX_RATE_HZ, MIN_RATE_HZ
 
 _UNITS_S = {
@@ -74,7 +75,7 @@ def timed_signal(
     times: Times | None,
     stated_hz: float | None,
     given_hz: float | None,
-    what: str,
+    unrated: str,
     mends: set[Mend],
 ) -> Signal:
     """The values at even times. `stated_hz` is a rate that the file gives in so many words."""
@@ -96,11 +97,15 @@ def timed_signal(
             elif not known_hz:
                 raise PcgError(
                     "unknown_rate",
-                    f"The times in this file step by {step:.3g}, in no known unit, which gives no rate of "
-                    f"{MIN_RATE_HZ} Hz or more in seconds. "
-                    "Give the rate in Hz, or the unit in the column's name.",
+                    english(
+                        "The times in this file step by {step:.3g}, in no known unit, which gives no rate "
+                        "of {min_rate_hz} Hz or more in seconds. Give the rate in Hz, or the unit in the "
+                        "column's name.",
+                        step=step,
+                        min_rate_hz=MIN_RATE_HZ,
+                    ),
                 )
-    rate_hz, notes = settle_rate(stated_hz, given_hz, what)
+    rate_hz, notes = settle_rate(stated_hz, given_hz, unrated)
     return Signal(values, rate_hz, notes=notes)
 
 
@@ -108,12 +113,14 @@ def _elapsed(times: Times) -> Numbers:
     elapsed: Numbers = times.values.astype(np.float64).clip(-1e30, 1e30)
     elapsed -= elapsed[0]
     if (back := np.flatnonzero(np.diff(elapsed) < 0)).size:
-        where = f"at sample {back[0] + 2}" if times.lines is None else f"on line {times.lines[back[0] + 1]}"
-        raise PcgError(
-            "not_audio",
-            f"The time in this file goes backwards {where}. "
-            "Keep one recording in a file, in the order of time.",
-        )
+        if times.lines is None:
+            where = english("The time in this file goes backwards at sample {sample}.", sample=back[0] + 2)
+        else:
+            where = english(
+                "The time in this file goes backwards on line {line}.", line=times.lines[back[0] + 1]
+            )
+        advice = english("Keep one recording in a file, in the order of time.")
+        raise PcgError("not_audio", f"{where} {advice}")
     return elapsed
 
 
@@ -144,7 +151,9 @@ def _evenly(
         rate_hz = round_hz
     check_size(round(times_s[-1] * rate_hz), values.shape[1], rate_hz)
     if times_s[-1] * rate_hz * values.shape[1] > _MAX_SPANNED:
-        raise PcgError("too_large", "This file spans too many samples. Trim it: 15 to 30 seconds are enough.")
+        raise PcgError(
+            "too_large", english("This file spans too many samples. Trim it: 15 to 30 seconds are enough.")
+        )
     missing = np.round(spans_s[gaps] * rate_hz - rows[gaps]).clip(0)
     del spans_s, rows
     places = np.ones(len(values))

@@ -18,6 +18,7 @@ from pcgweb.audio.limits import MAX_FILE_BYTES
 from pcgweb.audio.signals import Numbers, Signal, check_size, choose, settle_rate
 from pcgweb.audio.source import Folder
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 _MAX_HEADER_BYTES = 100_000
 _RECORD_LINE = re.compile(
@@ -81,15 +82,22 @@ def read_record(
     assert header, "the caller has seen that this is a header"
     record, channels = header
     if record["segments"]:
-        raise PcgError("not_audio", "This WFDB record is in several segments. Choose one segment's header.")
+        raise PcgError(
+            "not_audio", english("This WFDB record is in several segments. Choose one segment's header.")
+        )
     if len(channels) != int(record["signals"]):
-        raise PcgError("not_audio", "This WFDB header does not describe all its signals. Copy it again.")
+        raise PcgError(
+            "not_audio", english("This WFDB header does not describe all its signals. Copy it again.")
+        )
     for channel in channels:
         if re.search(r"[/\\:\0]|^(\.\.?|-)$", channel.file):
             raise PcgError(
                 "not_audio",
-                f"This WFDB header names {channel.file[:100]!r}, and may name only files beside it. "
-                "Put the signal file in the header's folder, and give its bare name.",
+                english(
+                    "This WFDB header names {name!r}, and may name only files beside it. Put the signal "
+                    "file in the header's folder, and give its bare name.",
+                    name=channel.file[:100],
+                ),
             )
     # Whoever names a signal file, and not the header, means the signals in that file.
     channels = [
@@ -99,7 +107,8 @@ def read_record(
     per_frame = max(channels[at].per_frame for at in chosen)
     chosen = [at for at in chosen if channels[at].per_frame == per_frame]
     stated_hz = float(record["rate"] or 0) * per_frame or None
-    rate_hz, notes = settle_rate(stated_hz, rate_hz, "This file is a WFDB header")
+    unrated = english("This file is a WFDB header, and does not state its sample rate. Give the rate in Hz.")
+    rate_hz, notes = settle_rate(stated_hz, rate_hz, unrated)
     check_size(0, len(chosen), rate_hz)
     stated_frames, budget, columns = int(record["frames"] or 0), MAX_FILE_BYTES, []
     for file in dict.fromkeys(channels[at].file for at in chosen):
@@ -107,7 +116,10 @@ def read_record(
         if (budget := budget - len(content)) < 0:
             raise PcgError(
                 "too_large",
-                f"This record is larger than {MAX_FILE_BYTES // 1_000_000} MB. Choose a smaller one.",
+                english(
+                    "This record is larger than {megabytes} MB. Choose a smaller one.",
+                    megabytes=MAX_FILE_BYTES // 1_000_000,
+                ),
             )
         group = [at for at, channel in enumerate(channels) if channel.file == file]
         frames = _frames(content, [channels[at] for at in group], stated_frames, rate_hz / per_frame)
@@ -152,7 +164,11 @@ def _frames(content: bytes, group: list[_Channel], stated_frames: int, frame_rat
     format, width = group[0].format, sum(channel.per_frame for channel in group)
     if format not in _FORMATS or any(channel.format != format for channel in group):
         raise PcgError(
-            "not_audio", f"This WFDB record is in format {format}, which is not read. Save it in format 16."
+            "not_audio",
+            english(
+                "This WFDB record is in format {format}, which is not read. Save it in format 16.",
+                format=format,
+            ),
         )
     fastest = max(channel.per_frame for channel in group)
     bits, sample_bytes = _FORMATS[format]
@@ -197,14 +213,14 @@ def _flac(content: bytes, bits: int, group: list[_Channel], rate_hz: float) -> N
                 check_size(file.frames, file.channels, rate_hz)
                 if file.frames * file.channels * bits // 8 > MAX_FILE_BYTES:
                     raise PcgError(
-                        "too_large", "This record unpacks to too much sound. Choose a smaller one."
+                        "too_large", english("This record unpacks to too much sound. Choose a smaller one.")
                     )
                 if file.channels == len(group):
                     values: Numbers = file.read(file.frames // per_frame * per_frame, "int32", always_2d=True)
                     values = values[: len(values) // per_frame * per_frame] >> 32 - bits
                     return values.reshape(-1, per_frame, len(group)).transpose(0, 2, 1).ravel()
     raise PcgError(
-        "not_audio", "This record's signal file is not the FLAC that its header says. Copy it again."
+        "not_audio", english("This record's signal file is not the FLAC that its header says. Copy it again.")
     )
 
 

@@ -11,27 +11,26 @@ import typer
 
 from pcgweb.analysis import Analysis
 from pcgweb.cli import options, workers
-from pcgweb.cli.console import complain, outlasting_reader, progress, say, say_json
+from pcgweb.cli.console import outlasting_reader, progress, say, say_json, warn
 from pcgweb.cli.output import check_outputs, writing
 from pcgweb.cli.results import Analyzer, Input, exam_dict, summary_of
-from pcgweb.cli.tables import ANSWER_WIDTH, RHYTHM_WIDTH, STEP_WIDTH, Table, probability
+from pcgweb.cli.tables import (
+    Table,
+    answer_width,
+    position_width,
+    probability,
+    rhythm_width,
+    say_how_translated,
+    step_width,
+)
 from pcgweb.exam.next_step import Advice, advise
 from pcgweb.exam.rule import Summary
 from pcgweb.export.spreadsheet import ResultsWriter
+from pcgweb.language import ENGLISH, from_english, tr, use_language
 from pcgweb.manifest import Row, read_manifest
 from pcgweb.presentation import wording
 from pcgweb.presentation.advice import STEP_WORDS, cautions, name_reasons
-from pcgweb.presentation.lesions import NEEDS_AN_ECHO, lesion_groups
-
-_COLUMNS = {
-    "Next step": STEP_WIDTH,
-    "Answer": ANSWER_WIDTH,
-    "P(murmur)": 0,
-    "Loudest": 9,
-    "Rhythm": RHYTHM_WIDTH,
-    "Heart rate": 0,
-    "Files read": 0,
-}
+from pcgweb.presentation.lesions import NEEDS_AN_ECHO, describe_lesions
 
 
 def batch(
@@ -48,6 +47,7 @@ def batch(
     json: options.Json = False,
     rate: options.Rate = None,
     signal: options.Signal = None,
+    language: options.Language = ENGLISH,
 ) -> None:
     """Give one next step for each subject in a manifest."""
     analyzer = Analyzer.checked(methods, models, rate, signal)
@@ -71,9 +71,9 @@ def batch(
                 stack.enter_context(writing(out)), "utf-8" if plain else "utf-8-sig", newline=""
             )
             results = ResultsWriter(stack.enter_context(text), analyzer.methods)
-        table = None if json else Table("Subject", subjects, _COLUMNS)
+        table = None if json else Table(tr("Subject"), subjects, _columns())
         stream = stack.enter_context(
-            closing(progress(workers.outcomes(analyzer, inputs, jobs), "Analysing", len(inputs)))
+            closing(progress(workers.outcomes(analyzer, inputs, jobs), tr("Analysing"), len(inputs)))
         )
         for subject, sources in subjects.items():
             outcomes = list(islice(stream, len(sources)))
@@ -88,31 +88,49 @@ def batch(
             on_rows = dict.fromkeys(text for row in rows[subject] for text in row.warnings)
             summary = summary.model_copy(update={"warnings": (*summary.warnings, *on_rows)})
             for warning in summary.warnings:
-                complain(f"Warning: {subject}: {warning}")
-            notes = cautions(advice, analyses, age)
+                warn(tr("{name}: {text}", name=subject, text=from_english(warning)))
             if results:
-                problems = [text for each in outcomes for text in each.problems]
-                results.write(subject, summary, analyses, [*problems, *summary.warnings, *notes], advice)
+                with use_language(ENGLISH):
+                    problems = [text for each in outcomes for text in each.problems]
+                    problems += [*summary.warnings, *cautions(advice, analyses, age)]
+                results.write(subject, summary, analyses, problems, advice)
             if table:
-                table.row(subject, *_cells(advice, summary), f"{len(analyses)} of {len(outcomes)}")
+                read = tr("{read} of {total}", read=len(analyses), total=len(outcomes))
+                table.row(subject, *_cells(advice, summary), read)
+                notes = cautions(advice, analyses, age)
+                if advice.next_step_reasons:
+                    notes.insert(0, tr("Because of: {reasons}.", reasons=name_reasons(advice)))
                 if lesions and lesions.suggested:
-                    notes.append(f"{': '.join(lesion_groups(lesions)[0])}. {NEEDS_AN_ECHO}")
-                for note in [f"Because of: {name_reasons(advice)}."] * bool(advice.next_step_reasons) + notes:
+                    notes.append(f"{describe_lesions(lesions)[0]} {tr(NEEDS_AN_ECHO)}")
+                for note in notes:
                     say(f"  {note}")
             else:
                 named = {"lesions": lesions and lesions.to_dict()} if analyzer.names_lesions else {}
                 say_json({"subject": subject, **exam_dict(summary, outcomes, advice), **named})
         if table:
-            say("", wording.NO_ALL_CLEAR)
+            say("", tr(wording.NO_ALL_CLEAR))
+            say_how_translated()
     raise typer.Exit(int(failed))
+
+
+def _columns() -> dict[str, int]:
+    return {
+        tr("Next step"): step_width(),
+        tr("Answer"): answer_width(),
+        tr("P(murmur)"): 0,
+        tr("Loudest"): position_width(),
+        tr("Rhythm"): rhythm_width(),
+        tr("Heart rate"): 0,
+        tr("Files read"): 0,
+    }
 
 
 def _cells(advice: Advice, summary: Summary) -> list[str]:
     return [
-        STEP_WORDS[advice.next_step],
+        tr(STEP_WORDS[advice.next_step]),
         summary.verdict.words,
         probability(summary.murmur_probability),
-        summary.loudest_position or "-",
+        summary.loudest_position.words if summary.loudest_position else "-",
         wording.rhythm_name(advice.rhythm.kind),
         wording.rate_words(advice.rhythm.heart_rate_bpm),
     ]

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TextIO, TypeVar
 
+from pcgweb.language import tr
+
 _Item = TypeVar("_Item")
 
 # Control characters, marks that reorder a line, and undecodable bytes: a file's name can hold any of them.
@@ -33,6 +35,14 @@ def say_json(fields: Mapping[str, object]) -> None:
 
 def complain(*lines: str) -> None:
     _print("\n".join(map(printable, lines)), sys.stderr)
+
+
+def warn(text: str) -> None:
+    complain(tr("Warning: {text}", text=text))
+
+
+def report_error(text: str) -> None:
+    complain(tr("Error: {text}", text=text))
 
 
 @contextmanager
@@ -65,7 +75,7 @@ def progress(items: Iterable[_Item], description: str, total: int) -> Generator[
     for done, item in enumerate(items, 1):
         yield item
         if time.monotonic() - reported > _REPORT_EVERY_S and done < total:
-            complain(f"{description}: {done} of {total}")
+            complain(tr("{task}: {done} of {total}", task=description, done=done, total=total))
             reported = time.monotonic()
 
 

@@ -9,19 +9,20 @@ from pydantic import ValidationError
 
 from pcgweb.analysis import analyze
 from pcgweb.cli import options
-from pcgweb.cli.console import complain, outlasting_reader, say, say_json
+from pcgweb.cli.console import outlasting_reader, report_error, say, say_json, warn
 from pcgweb.cli.handoff import Handoff
 from pcgweb.cli.results import Analyzer, FileResult, Input, exam_dict
-from pcgweb.cli.tables import RecordingTable
+from pcgweb.cli.tables import RecordingTable, say_how_translated
 from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Exam, Take, Unread
 from pcgweb.exam.file import read_exam
 from pcgweb.exam.lesions import exam_lesions
 from pcgweb.exam.record import ExamRecord, Person
+from pcgweb.language import ENGLISH, english, from_english, tr
 from pcgweb.methods.lesions import LesionAdvice
 from pcgweb.presentation import wording
 from pcgweb.presentation.advice import STEP_WORDS, cautions, describe_action, describe_pulse, describe_reasons
-from pcgweb.presentation.lesions import NEEDS_AN_ECHO, lesion_groups
+from pcgweb.presentation.lesions import NEEDS_AN_ECHO, describe_lesions
 from pcgweb.recording import Position
 
 _FLAGS = {"name": "--name", "age_years": "--age", "symptoms": "--symptom", "notes": "--notes"}
@@ -55,13 +56,14 @@ def exam(
     json: options.Json = False,
     rate: options.Rate = None,
     signal: options.Signal = None,
+    language: options.Language = ENGLISH,
 ) -> None:
     """Give one person's next step, from up to four positions. A position may be given more than once."""
     files = zip(Position, (aortic, pulmonic, tricuspid, mitral), strict=True)
     inputs = [Input(file, Path(file), position) for position, given in files for file in given or ()]
     if not inputs and opened is None:
         raise PcgError(
-            "bad_call", "Give --aortic, --pulmonic, --tricuspid or --mitral, or --open an exam file."
+            "bad_call", english("Give --aortic, --pulmonic, --tricuspid or --mitral, or --open an exam file.")
         )
     details = _details(name=name, age_years=options.age_years(age), symptoms=symptom or None, notes=notes)
     analyzer = Analyzer.checked(methods, models, rate, signal)
@@ -88,9 +90,9 @@ def exam(
         with outlasting_reader():
             errors = handoff.write(record)
     elif any((save, pdf, fhir, tsv, audacity)):
-        errors = ["No recording could be read, so no file was written."]
+        errors = [tr("No recording could be read, so no file was written.")]
     for error in errors:
-        complain(f"Error: {error}")
+        report_error(error)
     _report(record, analyzer, json)
     raise typer.Exit(int(bool(unread or errors)))
 
@@ -103,7 +105,7 @@ def _report(record: ExamRecord, analyzer: Analyzer, json: bool) -> None:
     for outcome in outcomes:
         outcome.report_problems()
     for warning in record.exam.warnings:
-        complain(f"Warning: {warning}")
+        warn(from_english(warning))
     lesions = None
     if analyzer.names_lesions:
         lesions = exam_lesions(record.exam, age=record.person.age_years, models=analyzer.models)
@@ -126,7 +128,14 @@ def _details(**fields: object) -> dict[str, object]:
         person = Person.model_validate({name: value for name, value in fields.items() if value is not None})
     except ValidationError as error:
         first = error.errors()[0]
-        raise PcgError("bad_call", f"{_FLAGS[str(first['loc'][0])]} is wrong. {first['msg']}.") from None
+        flag = _FLAGS[str(first["loc"][0])]
+        if limit := first.get("ctx", {}).get("max_length"):
+            message = english(
+                "{flag} is wrong. It may have at most {limit:d} characters.", flag=flag, limit=limit
+            )
+        else:
+            message = english("{flag} is wrong. {cause}.", flag=flag, cause=first["msg"])
+        raise PcgError("bad_call", message) from None
     return person.model_dump(exclude_unset=True)
 
 
@@ -170,18 +179,23 @@ def _order(position: Position | None) -> int:
 
 def _show(record: ExamRecord, outcomes: list[FileResult], lesions: LesionAdvice | None) -> None:
     if record.simulated:
-        say(wording.SIMULATED, "")
+        say(tr(wording.SIMULATED), "")
     if record.person.name:
         say(record.person.name, "")
     exam, advice = record.exam, record.advice
     notes = cautions(advice, [take.analysis for take in exam.takes], record.person.age_years)
     lines = (f"  {line}" for line in (*describe_reasons(advice), describe_action(advice), *notes))
-    say(f"Next step: {STEP_WORDS[advice.next_step]}", *lines, "")
-    say(f"{exam.summary.verdict.words}. {wording.describe_exam(exam)}", describe_pulse(advice), "")
-    table = RecordingTable(outcome.file or "recorded" for outcome in outcomes)
+    say(tr("Next step: {step}", step=tr(STEP_WORDS[advice.next_step])), *lines, "")
+    say(
+        tr("{answer}. {basis}", answer=exam.summary.verdict.words, basis=wording.describe_exam(exam)),
+        describe_pulse(advice),
+        "",
+    )
+    table = RecordingTable(outcome.file or tr("recorded") for outcome in outcomes)
     for outcome in outcomes:
         table.add(outcome)
     if lesions:
-        groups = (f"{title}: {names}." for title, names in lesion_groups(lesions))
-        say("", *groups, " ".join(filter(None, (lesions.reason, NEEDS_AN_ECHO))))
-    say("", wording.LIMITS[0], wording.EMERGENCY)
+        reason = lesions.reason and from_english(lesions.reason)
+        say("", *describe_lesions(lesions), " ".join(filter(None, (reason, tr(NEEDS_AN_ECHO)))))
+    say("", tr(wording.LIMITS[0]), tr(wording.EMERGENCY))
+    say_how_translated()

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from pcgweb.cli.console import complain
+from pcgweb.cli.console import warn
 from pcgweb.cli.output import check_outputs, writing
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.exam.file import write_exam
 from pcgweb.exam.record import ExamRecord
 from pcgweb.export.fhir import fhir_bundle
 from pcgweb.export.segments import audacity_labels, circor_tsv
+from pcgweb.language import english, from_english, tr
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,12 @@ class Handoff:
             try:
                 folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise PcgError("bad_call", f"The folder {folder} cannot be made: {error.strerror}.") from None
+                raise PcgError(
+                    "bad_call",
+                    english(
+                        "The folder {folder} cannot be made: {cause}.", folder=folder, cause=error.strerror
+                    ),
+                ) from None
 
     def write(self, record: ExamRecord) -> list[str]:
         """Writes every file that can be written, and gives the reason for each that cannot."""
@@ -47,8 +53,10 @@ class Handoff:
                 with suppress(BrokenPipeError), writing(path) as file:
                     file.write(content)
             except PcgError as error:
-                named = error.code == "not_written"
-                errors.append(error.message if named else f"{path} was not written. {error}")
+                reason = from_english(error.message)
+                if error.code != "not_written":
+                    reason = tr("{path} was not written. {why}", path=path, why=reason)
+                errors.append(reason)
         return errors
 
     def _exports(self, record: ExamRecord) -> Iterator[tuple[Path, Callable[[], bytes]]]:
@@ -75,5 +83,5 @@ def _report(record: ExamRecord) -> bytes:
     from pcgweb.export.pdf import pdf_report
 
     if warning := font_warning(record.person):
-        complain(f"Warning: {warning}")
+        warn(warning)
     return pdf_report(record)

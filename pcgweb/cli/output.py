@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -24,13 +25,22 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
         except OSError:
             possible = False
         if not possible:
-            raise PcgError("bad_call", f"{path} cannot be written. Name a file in a folder that exists.")
+            raise PcgError(
+                "bad_call",
+                english("{path} cannot be written. Name a file in a folder that exists.", path=path),
+            )
         if target in targets:
-            raise PcgError("bad_call", f"{path} is named for two outputs. Give each a name of its own.")
+            raise PcgError(
+                "bad_call",
+                english("{path} is named for two outputs. Give each a name of its own.", path=path),
+            )
         targets.add(target)
     for path in inputs if any(map(os.path.exists, targets)) else ():
         if os.path.realpath(path) in targets:
-            raise PcgError("bad_call", f"{path} is an input and would be overwritten. Choose another name.")
+            raise PcgError(
+                "bad_call",
+                english("{path} is an input and would be overwritten. Choose another name.", path=path),
+            )
 
 
 @contextmanager
@@ -54,4 +64,6 @@ def writing(path: Path) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise PcgError("not_written", f"{path} cannot be written: {error.strerror}.") from None
+        raise PcgError(
+            "not_written", english("{path} cannot be written: {cause}.", path=path, cause=error.strerror)
+        ) from None

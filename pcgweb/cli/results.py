@@ -9,13 +9,14 @@ from typing import Any, Self
 
 from pcgweb.age import Age
 from pcgweb.analysis import Analysis, analyze, load
-from pcgweb.cli.console import complain
+from pcgweb.cli.console import report_error, warn
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.exam.duplicates import Fingerprint, fingerprint, group_duplicates
 from pcgweb.exam.exam import Exam, Take, Unread
 from pcgweb.exam.lesions import exam_lesions
 from pcgweb.exam.next_step import Advice, advise
 from pcgweb.exam.rule import Summary, summarize
+from pcgweb.language import english, from_english, tr
 from pcgweb.methods import method_names
 from pcgweb.methods.lesions import MODEL_NAME as LESION_MODEL
 from pcgweb.methods.lesions import LesionAdvice
@@ -24,7 +25,7 @@ from pcgweb.runtime import load_model
 from pcgweb.screening.arrhythmia import MODEL_NAME as RHYTHM_MODEL
 from pcgweb.screening.findings import Verdict
 
-_FLAGS = {"unknown_rate": "--rate HZ", "ambiguous_signal": "--signal NAME"}
+_HINTS = {"unknown_rate": english("Use --rate HZ."), "ambiguous_signal": english("Use --signal NAME.")}
 
 
 @dataclass(frozen=True)
@@ -70,12 +71,14 @@ class FileResult:
 
     @property
     def problems(self) -> list[str]:
+        """In the current language."""
         texts = [self.result.message] if isinstance(self.result, PcgError) else self.result.warnings
-        return [f"{self.file or self.position}: {text}" for text in texts]
+        name = self.file or (self.position.words if self.position else tr("recorded"))
+        return [tr("{name}: {text}", name=name, text=from_english(text)) for text in texts]
 
     def report_problems(self) -> None:
         for problem in self.problems:
-            complain(f"{'Error' if self.failed else 'Warning'}: {problem}")
+            (report_error if self.failed else warn)(problem)
 
     def to_dict(self) -> dict[str, Any]:
         if isinstance(self.result, PcgError):
@@ -145,7 +148,7 @@ class Analyzer:
 
 def _failure(source: Input, error: PcgError) -> FileResult:
     """With a new error, which holds no traceback and so none of the file."""
-    flag = f" Use {_FLAGS[error.code]}." if error.code in _FLAGS else ""
+    flag = f" {_HINTS[error.code]}" if error.code in _HINTS else ""
     return FileResult(source.file, source.position, PcgError(error.code, error.message + flag))
 
 

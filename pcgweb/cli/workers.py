@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from pcgweb.cli.results import Analyzer, FileResult, Input
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -45,7 +46,7 @@ def _in_parallel(analyzer: Analyzer, inputs: Sequence[Input], workers: int) -> I
             yield from pending.popleft().result()
     except BrokenProcessPool:
         raise PcgError(
-            "worker_died", "A worker was ended, perhaps for lack of memory. Try --jobs 1."
+            "worker_died", english("A worker was ended, perhaps for lack of memory. Try --jobs 1.")
         ) from None
     finally:
         pool.shutdown(cancel_futures=True)

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 _MAX_MEMBERS = 100
 _ESCAPE = re.compile(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.($|[/\\])")
@@ -13,36 +14,46 @@ _ESCAPE = re.compile(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.($|[/\\])")
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError)
 
 
-def damaged(cause: str) -> PcgError:
-    return PcgError("bad_exam", f"This exam file is damaged: {cause}. Save or copy it again.")
+def damaged(problem: str) -> PcgError:
+    advice = english("Save or copy it again.")
+    return PcgError("bad_exam", f"{problem} {advice}")
 
 
 class Archive:
     def __init__(self, data: bytes) -> None:
         # zipfile builds an object for every entry before any of them can be looked at.
         if data.count(b"PK\x01\x02") > _MAX_MEMBERS:
-            raise PcgError("bad_exam", "This zip holds too many files to be an exam. Choose a .pcg file.")
+            raise PcgError(
+                "bad_exam", english("This zip holds too many files to be an exam. Choose a .pcg file.")
+            )
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except _ZIP_ERRORS:
-            raise damaged("it is incomplete") from None
+            raise damaged(english("This exam file is damaged: it is incomplete.")) from None
         self.names = self._zip.namelist()
         if any(map(_ESCAPE.search, self.names)):
-            raise damaged("it names a file outside itself")
+            raise damaged(english("This exam file is damaged: it names a file outside itself."))
         if len(set(self.names)) < len(self.names):
-            raise damaged("it holds two files of one name")
+            raise damaged(english("This exam file is damaged: it holds two files of one name."))
 
     def read(self, name: str, max_bytes: int) -> bytes:
         if name not in self.names:
-            raise damaged(f"{name} is missing")
+            raise damaged(english("This exam file is damaged: {name} is missing.", name=name))
         member = self._zip.getinfo(name)
         if member.file_size > max_bytes:
-            raise PcgError("too_large", f"{name} in this exam file unpacks to more than an exam can hold.")
+            raise PcgError(
+                "too_large",
+                english("{name} in this exam file unpacks to more than an exam can hold.", name=name),
+            )
         # zipfile cannot bound the output of the other methods.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise damaged(f"{name} is packed by an unknown method")
+            raise damaged(
+                english("This exam file is damaged: {name} is packed by an unknown method.", name=name)
+            )
         try:
             with self._zip.open(member) as file:
                 return file.read(member.file_size + 1)
         except _ZIP_ERRORS:
-            raise damaged(f"{name} cannot be unpacked") from None
+            raise damaged(
+                english("This exam file is damaged: {name} cannot be unpacked.", name=name)
+            ) from None

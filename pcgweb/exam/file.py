@@ -24,6 +24,7 @@ from pcgweb.exam.schema import (
     StoredTake,
     StoredUnread,
 )
+from pcgweb.language import english
 from pcgweb.recording import Recording
 
 _INDEX = "exam.json"
@@ -59,12 +60,18 @@ def write_exam(record: ExamRecord) -> bytes:
     if len(takes) > MAX_TAKES or len(unread) > MAX_UNREAD:
         raise PcgError(
             "too_large",
-            f"An exam file holds up to {MAX_TAKES} recordings and {MAX_UNREAD} unread files, and this "
-            f"exam has {len(takes)} and {len(unread)}. Leave some out.",
+            english(
+                "An exam file holds up to {max_takes} recordings and {max_unread} unread files, and this "
+                "exam has {takes} and {unread}. Leave some out.",
+                max_takes=MAX_TAKES,
+                max_unread=MAX_UNREAD,
+                takes=len(takes),
+                unread=len(unread),
+            ),
         )
     too_large = PcgError(
         "too_large",
-        "These recordings are too large for one exam file. Trim them: 30 seconds each are enough.",
+        english("These recordings are too large for one exam file. Trim them: 30 seconds each are enough."),
     )
     sizes = [len(take.recording.samples) for take in takes]
     if sum(sizes) > _MAX_EXAM_SAMPLES or max(sizes, default=0) > MAX_SAMPLES:
@@ -133,10 +140,12 @@ def read_exam(source: Source) -> ExamRecord:
     data = read_source(source)
     archive = Archive(data) if data.startswith(b"PK") else None
     if archive is None or _INDEX not in archive.names:
-        raise PcgError("bad_exam", "This is not an exam file. Choose a .pcg file that pcgweb saved.")
+        raise PcgError("bad_exam", english("This is not an exam file. Choose a .pcg file that pcgweb saved."))
     index = _parse(archive.read(_INDEX, _MAX_INDEX_BYTES))
     if sum(take.audio.samples for take in index.recordings) > _MAX_EXAM_SAMPLES:
-        raise PcgError("too_large", "The sound in this exam file unpacks to more than an exam can hold.")
+        raise PcgError(
+            "too_large", english("The sound in this exam file unpacks to more than an exam can hold.")
+        )
     takes = []
     for take in index.recordings:
         check_duration(take.analysis.duration_s)
@@ -157,7 +166,9 @@ def _is_oversized(text: bytes) -> bool:
 
 def _parse(text: bytes) -> StoredExam:
     if _is_oversized(text):
-        raise PcgError("too_large", f"{_INDEX} in this exam file holds more than an exam can.")
+        raise PcgError(
+            "too_large", english("{name} in this exam file holds more than an exam can.", name=_INDEX)
+        )
     # The version comes first: a later one may have any other shape.
     version = None
     with suppress(ValueError, RecursionError, AttributeError):
@@ -165,13 +176,23 @@ def _parse(text: bytes) -> StoredExam:
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise PcgError(
             "newer_exam",
-            f"This exam file has format version {version}, newer than this release reads ({FORMAT_VERSION}). "
-            "Upgrade pcgweb to open it.",
+            english(
+                "This exam file has format version {version}, newer than this release reads "
+                "({format_version}). Upgrade pcgweb to open it.",
+                version=version,
+                format_version=FORMAT_VERSION,
+            ),
         )
     try:
         return StoredExam.model_validate_json(text)
     except ValidationError as error:
         place = error.errors(include_url=False, include_context=False, include_input=False)[0]["loc"]
         raise damaged(
-            f"{_INDEX} has a missing or wrong {place[0]!r}" if place else f"{_INDEX} is unreadable"
+            english(
+                "This exam file is damaged: {name} has a missing or wrong {field!r}.",
+                name=_INDEX,
+                field=place[0],
+            )
+            if place
+            else english("This exam file is damaged: {name} is unreadable.", name=_INDEX)
         ) from None

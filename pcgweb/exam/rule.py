@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from pydantic import Field
 
 from pcgweb.analysis import Analysis
+from pcgweb.language import ENGLISH, english, format_list, use_language
 from pcgweb.recording import Position, Value
 from pcgweb.screening.findings import Verdict
 
@@ -97,11 +98,20 @@ def _copies(group: Sequence[int], analyses: Sequence[Analysis], places: Sequence
 
 def _same_sound(positions: Sequence[Position | None]) -> str:
     names = [position.value for position in Position if position in positions]
-    if None in positions:
-        where = f"{len(positions)} times" + (f", also as {' and '.join(names)}" if names else "")
+    if None not in positions:
+        with use_language(ENGLISH):
+            listed = format_list(names)
+        problem = english("The same sound was given for the {positions} positions.", positions=listed)
+    elif names:
+        problem = english(
+            "The same sound was given {count:d} times, also as {positions}.",
+            count=len(positions),
+            positions=" and ".join(names),
+        )
     else:
-        where = f"for the {', '.join(names[:-1])} and {names[-1]} positions"
-    return f"The same sound was given {where}. It counts once: record each position on its own."
+        problem = english("The same sound was given {count:d} times.", count=len(positions))
+    advice = english("It counts once: record each position on its own.")
+    return f"{problem} {advice}"
 
 
 def combine(verdicts: Iterable[tuple[Hashable, Verdict]]) -> Verdict:

@@ -8,6 +8,7 @@ import soundfile
 from pcgweb.audio.encode import encode
 from pcgweb.exam.archive import Archive, damaged
 from pcgweb.exam.schema import StoredAudio
+from pcgweb.language import english
 from pcgweb.recording import Recording, Samples
 
 _FULL_SCALE = 2**23
@@ -35,4 +36,8 @@ def unpack(archive: Archive, audio: StoredAudio) -> Samples:
                         return samples
         except soundfile.SoundFileError:
             pass
-    raise damaged(f"{audio.path} is not the sound that the exam describes")
+    raise damaged(
+        english(
+            "This exam file is damaged: {name} is not the sound that the exam describes.", name=audio.path
+        )
+    )

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pcgweb.bundled import MODELS_DIR
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.methods.discovery import METHOD_NAMES as METHOD_NAMES
 from pcgweb.methods.discovery import load_method as load_method
 from pcgweb.methods.evidence import Evidence, Step
@@ -42,7 +43,12 @@ def method_names(names: str | Iterable[str], models: ModelsDir = None) -> tuple[
     for name in asked:
         if name not in (*METHOD_NAMES, "all", ""):
             raise PcgError(
-                "bad_method", f"methods must be all or some of {', '.join(METHOD_NAMES)}, not {name!r}."
+                "bad_method",
+                english(
+                    "methods must be all or some of {choices}, not {name!r}.",
+                    choices=", ".join(METHOD_NAMES),
+                    name=name,
+                ),
             )
     if "all" in asked:
         return tuple(name for name in METHOD_NAMES if name in asked or _has_model(name, models))
@@ -57,7 +63,9 @@ def _has_model(name: str, models: ModelsDir) -> bool:
 
 def _require_model(name: str, models: ModelsDir) -> None:
     if not _has_model(name, models):
-        raise PcgError("bad_model", f"{name} has no model yet. Train one with `pcgweb train {name}`.")
+        raise PcgError(
+            "bad_model", english("{name} has no model yet. Train one with `pcgweb train {name}`.", name=name)
+        )
 
 
 def run_methods(
@@ -152,8 +160,13 @@ def run_model(model: Model, recording: Recording, position: Position | None) -> 
     if card.input_rate_hz != method.rate_hz:
         raise PcgError(
             "bad_model",
-            f"The card {card.name}.json is for sound at {card.input_rate_hz} Hz, "
-            f"but this method works at {method.rate_hz} Hz. Train the model again.",
+            english(
+                "The card {name}.json is for sound at {card_hz} Hz, but this method works at {method_hz} "
+                "Hz. Train the model again.",
+                name=card.name,
+                card_hz=card.input_rate_hz,
+                method_hz=method.rate_hz,
+            ),
         )
     try:
         x = method.inputs(recording, card.options)
@@ -200,7 +213,8 @@ def _by_class(card: Card, classes: Iterable[object], rows: NDArray[np.float32] |
     names = list(map(str, classes))
     if rows is None or rows.shape[1:] != (len(names),):
         raise PcgError(
-            "bad_model", f"The classes in {card.name}.json do not match what {card.name}.onnx gives."
+            "bad_model",
+            english("The classes in {name}.json do not match what {name}.onnx gives.", name=card.name),
         )
     return {
         name: round(float(value), 4) for name, value in zip(names, rows.mean(axis=0).clip(0, 1), strict=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.methods.declaration import Method, Option
 
 _DECLARATION = re.compile(r"^METHOD\b *[:=]", re.MULTILINE)
@@ -81,6 +82,11 @@ def load_method(name: str) -> Method:
         PcgError: With the code bad_method for an unknown name.
     """
     if name not in METHOD_NAMES:
-        raise PcgError("bad_method", f"name must be one of {', '.join(METHOD_NAMES)}, not {name!r}.")
+        raise PcgError(
+            "bad_method",
+            english(
+                "name must be one of {choices}, not {name!r}.", choices=", ".join(METHOD_NAMES), name=name
+            ),
+        )
     method: Method = import_module(f"{__package__}.{module_name(name)}").METHOD
     return method

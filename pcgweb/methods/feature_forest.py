@@ -19,6 +19,7 @@ import pywt
 from numpy.typing import NDArray
 from scipy import stats
 
+from pcgweb.language import english
 from pcgweb.methods.cycle_profile import CYCLE_PROFILE
 from pcgweb.methods.declaration import Method, Options, SecondStage
 from pcgweb.methods.evidence import FeatureTable, Step
@@ -41,11 +42,13 @@ def inputs(recording: Recording, options: Options, most: int = 15) -> NDArray[np
 def explain(recording: Recording, options: Options) -> FeatureTable:
     features = _features(recording, 15)
     single = {name: float(np.median(values)) for name, values in features.items() if values.ndim == 1}
-    return FeatureTable("The single-number features, median over clips", single)
+    return FeatureTable(english("The single-number features, median over clips"), single)
 
 
 def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
-    caption = "The forest classifies up to 15 clips of 2 s, each by these numbers and by its spectra."
+    caption = english(
+        "The forest classifies up to 15 clips of 2 s, each by these numbers and by its spectra."
+    )
     return (Step(explain(recording, options), caption),)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pcgweb.age import ADULT_FROM_YEARS, Age, is_adult
+from pcgweb.language import english, translatable
 from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Position, Recording, State
 from pcgweb.runtime import Model, ModelsDir, load_model
@@ -17,11 +18,11 @@ from pcgweb.screening.verdict import measure, screen
 
 MODEL_NAME = "valve-lesion"
 LESION_NAMES = {
-    "AS": "aortic stenosis",
-    "AR": "aortic regurgitation",
-    "MR": "mitral regurgitation",
-    "MS": "mitral stenosis",
-    "MVP": "mitral valve prolapse",
+    "AS": translatable("aortic stenosis"),
+    "AR": translatable("aortic regurgitation"),
+    "MR": translatable("mitral regurgitation"),
+    "MS": translatable("mitral stenosis"),
+    "MVP": translatable("mitral valve prolapse"),
 }
 # A lesion is named only if it can be told from the others this well, on unseen patients.
 LEAST_AUROC = 0.70
@@ -93,10 +94,10 @@ def suggest_lesions(
         if murmur_fits(lesion, screenings)
     }
     reasons = {
-        "No murmur with the timing of {} was heard at its site.": [
+        english("No murmur with the timing of {alternatives} was heard at its site."): [
             each for each in measured if each not in predicted
         ],
-        "Sound did not tell {} well enough from other lesions when this was measured.": [
+        english("Sound did not tell {alternatives} well enough from other lesions when this was measured."): [
             lesion for lesion in LESION_NAMES if lesion not in measured
         ],
     }
@@ -104,16 +105,24 @@ def suggest_lesions(
         suggested=tuple(lesion for lesion in predicted if predicted[lesion]),
         not_suggested=tuple(lesion for lesion in predicted if not predicted[lesion]),
         cannot_tell=tuple(lesion for lesion in LESION_NAMES if lesion not in predicted),
-        reason=" ".join(text.format(" or ".join(names)) for text, names in reasons.items() if names) or None,
+        reason=" ".join(
+            text.format(alternatives=" or ".join(names)) for text, names in reasons.items() if names
+        )
+        or None,
     )
 
 
 def _require_adult(age: Age | None) -> None:
     """A child's murmur mostly has other causes, which the model would take for the lesions that it knows."""
     if age is None:
-        raise CannotRunError("A lesion is named only for an adult, and no age was given.")
+        raise CannotRunError(english("A lesion is named only for an adult, and no age was given."))
     if not is_adult(age):
-        raise CannotRunError(f"A lesion is named only for an adult, known to be {ADULT_FROM_YEARS} or older.")
+        raise CannotRunError(
+            english(
+                "A lesion is named only for an adult, known to be {adult_from_years} or older.",
+                adult_from_years=ADULT_FROM_YEARS,
+            )
+        )
 
 
 def murmur_fits(lesion: str, screenings: Mapping[Position, Screening]) -> bool:
@@ -136,7 +145,9 @@ def _phases(screening: Screening) -> set[State]:
 
 def _require_all_positions(recordings: Mapping[Position, Recording]) -> None:
     if missing := [position for position in Position if position not in recordings]:
-        raise CannotRunError(f"All four positions are needed. Missing: {', '.join(missing)}.")
+        raise CannotRunError(
+            english("All four positions are needed. Missing: {positions}.", positions=", ".join(missing))
+        )
 
 
 def exam_features(
@@ -154,7 +165,7 @@ def _profile(recording: Recording, position: Position, screening: Model) -> NDAr
     """By state and band, the median beat's level above the recording's background."""
     measurement = measure(recording, screening)
     if measurement.score is None:
-        raise CannotRunError(f"The {position} recording has too few clean beats.")
+        raise CannotRunError(english("The {position} recording has too few clean beats.", position=position))
     frames = extract(recording.resampled(RATE_HZ).samples).frames
     levels = np.array([frames[band].mean(axis=0) for band in _BANDS])
     beats = [beat for beat in measurement.beats if beat.closed] or measurement.beats

@@ -15,6 +15,7 @@ import librosa
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.language import english
 from pcgweb.methods.declaration import Method, Option, Options
 from pcgweb.methods.evidence import Picture, Step
 from pcgweb.methods.pieces import clips, preprocess
@@ -44,12 +45,17 @@ def inputs(recording: Recording, options: Options, most: int = 5) -> NDArray[np.
 def explain(recording: Recording, options: Options) -> Picture:
     # The first coefficient is the level, and would take up the whole colour scale.
     return Picture(
-        "The MFCCs of one clip", _mfccs(recording, 1)[0, 1:], "Frames of 32 ms", "Coefficients 2 to 52"
+        english("The MFCCs of one clip"),
+        _mfccs(recording, 1)[0, 1:],
+        english("Frames of 32 ms"),
+        english("Coefficients 2 to 52"),
     )
 
 
 def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
-    caption = "Mel-frequency cepstral coefficients describe the shape of the spectrum, moment by moment."
+    caption = english(
+        "Mel-frequency cepstral coefficients describe the shape of the spectrum, moment by moment."
+    )
     return (Step(explain(recording, options), caption),)
 
 

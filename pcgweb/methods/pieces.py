@@ -10,6 +10,7 @@ from scipy import signal
 
 from pcgweb.dsp.envelopes import shannon_envelope
 from pcgweb.dsp.filters import bandpass
+from pcgweb.language import english
 from pcgweb.methods.evidence import Signals
 from pcgweb.methods.prediction import CannotRunError
 from pcgweb.recording import Recording, Samples, Stretch
@@ -51,9 +52,9 @@ def preprocess(recording: Recording, rate_hz: int) -> Samples:
         ((4000,), 1.0)
     """
     if recording.duration_s < _SHORTEST_S:
-        raise CannotRunError("The recording is too short for this method.")
+        raise CannotRunError(english("The recording is too short for this method."))
     if recording.samples.min() == recording.samples.max():
-        raise CannotRunError("The recording is silent.")
+        raise CannotRunError(english("The recording is silent."))
     samples = recording.resampled(rate_hz).samples
     return peak_normalised(samples - samples.mean())
 
@@ -143,7 +144,7 @@ def shannon_cycles(samples: Samples, rate_hz: int) -> list[Cycle]:
         if following - s1 < 1.45 * beat and score[s1] > 0.2 * np.median(score[onsets])
     ]
     if not cycles:
-        raise CannotRunError("Shannon-energy segmentation found no whole cycle.")
+        raise CannotRunError(english("Shannon-energy segmentation found no whole cycle."))
     return cycles
 
 
@@ -154,7 +155,7 @@ def _periods(envelope: Samples) -> tuple[int, int]:
     shortest, longest = (round(seconds * _ENVELOPE_RATE_HZ) for seconds in _BEAT_S)
     lags = shortest + signal.find_peaks(autocorrelation[shortest:longest])[0]
     if not len(lags):
-        raise CannotRunError("Shannon-energy segmentation found no repeating beat.")
+        raise CannotRunError(english("Shannon-energy segmentation found no repeating beat."))
     # Two beats correlate nearly as well as one, so shorter lags are favoured.
     beat = int(lags[(autocorrelation[lags] * lags**-0.3).argmax()])
     least = min(round(0.2 * _ENVELOPE_RATE_HZ), round(0.35 * beat))
@@ -185,7 +186,7 @@ def clips(samples: Samples, length: int, most: int) -> Samples:
     peaks = np.ptp(whole, axis=1)
     not_silent = np.flatnonzero(peaks > 1e-4)
     if not len(not_silent):
-        raise CannotRunError("The recording holds no clip that is long enough for this method.")
+        raise CannotRunError(english("The recording holds no clip that is long enough for this method."))
     chosen = whole[evenly_spaced(list(not_silent), most)]
     return peak_normalised(chosen - chosen.mean(axis=1, keepdims=True))
 

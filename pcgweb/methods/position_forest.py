@@ -16,6 +16,7 @@ Examples:
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.language import english
 from pcgweb.methods.declaration import Method, Options
 from pcgweb.methods.evidence import FeatureTable, Step
 from pcgweb.methods.pieces import (
@@ -57,22 +58,27 @@ def inputs(recording: Recording, options: Options, most: int = 12) -> NDArray[np
 
 def explain(recording: Recording, options: Options) -> FeatureTable:
     medians = np.median(inputs(recording, options), axis=0).tolist()
-    return FeatureTable("The twelve features, median over cycles", dict(zip(FEATURES, medians, strict=True)))
+    return FeatureTable(
+        english("The twelve features, median over cycles"), dict(zip(FEATURES, medians, strict=True))
+    )
 
 
 def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
     samples = heart_band(recording, RATE_HZ)
     cycles = [slice(cycle.start, cycle.end) for cycle in shannon_cycles(samples, RATE_HZ)]
-    curves = {"Sound": samples, "Shannon energy": shannon_energy(samples, RATE_HZ)}
+    curves = {english("Sound"): samples, english("Shannon energy"): shannon_energy(samples, RATE_HZ)}
     return (
         Step(
-            excerpt("Cycles found by Shannon energy", curves, RATE_HZ, cycles),
-            "The sound from 20 to 400 Hz. Each shaded band is one cycle, from just before the peak that the "
-            f"method takes for S1. Cycles in the whole recording: {len(cycles)}.",
+            excerpt(english("Cycles found by Shannon energy"), curves, RATE_HZ, cycles),
+            english(
+                "The sound from 20 to 400 Hz. Each shaded band is one cycle, from just before the peak "
+                "that the method takes for S1. Cycles in the whole recording: {cycles}.",
+                cycles=len(cycles),
+            ),
         ),
         Step(
             explain(recording, options),
-            "The forest classifies up to 12 cycles, each by these twelve numbers.",
+            english("The forest classifies up to 12 cycles, each by these twelve numbers."),
         ),
     )
 

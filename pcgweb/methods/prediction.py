@@ -4,14 +4,26 @@ from typing import Self
 
 from pydantic import Field
 
+from pcgweb.language import english, from_english, tr, translatable
 from pcgweb.recording import Value
 from pcgweb.runtime import Card, Metric
 
 NORMAL, ABNORMAL = "normal", "abnormal"
-TWO_CLASSES = (NORMAL, ABNORMAL)
+TWO  # What the shipped cards say that a second stage was measured on.
+english("adults of BMD-HS, a source that it never saw")
+_CLASSES = (NORMAL, ABNORMAL)
 # Where a card keeps its second stage's score: two metrics and an option.
 SCORE_ACCURACY, SCORE_GUESSING = "second_stage/accuracy", "second_stage/guessing"
 SCORE_MEASURED_ON = "second_stage_measured_on"
+
+# What the shipped cards say that a second stage was measured on.
+english("adults of BMD-HS, a source that it never saw")
+_CLASSES = (
+    translatable("normal", context="class"),
+    translatable("abnormal", context="class"),
+    translatable("murmur", context="class"),
+    translatable("artifact", context="class"),
+)
 
 
 class SecondStageScore(Value):
@@ -60,15 +72,34 @@ class CannotRunError(Exception):
     """The method finds nothing to work on in this recording. The message is the reason."""
 
 
+def class_name(label: str) -> str:
+    """A class of the shipped models in the current language. Any other is its trainer's own word."""
+    return tr(label, context="class") if label in _CLASSES else label
+
+
 def describe_score(score: SecondStageScore | None) -> str:
     """The sentences that go with a second stage's probabilities, wherever they are shown."""
     if score is None:
-        return "This second stage was never scored on a source that it had not seen. Do not rely on it."
+        return tr("This second stage was never scored on a source that it had not seen. Do not rely on it.")
     low, high = score.accuracy.low, score.accuracy.high
-    interval = "" if low is None or high is None else f" ({low:.0%} to {high:.0%})"
-    proven = low is not None and low > score.guessing
-    return (
-        f"The second stage was right in {score.accuracy.value:.0%}{interval} of its answers on "
-        f"{score.measured_on}; always giving the commonest answer is right in {score.guessing:.0%}. "
-        + ("It is not a diagnosis." if proven else "It has not been shown to beat guessing.")
+    if low is None or high is None:
+        template = translatable(
+            "The second stage was right in {right:.0%} of its answers on {source}; "
+            "always giving the commonest answer is right in {guessing:.0%}."
+        )
+    else:
+        template = translatable(
+            "The second stage was right in {right:.0%} ({low:.0%} to {high:.0%}) of its answers on {source}; "
+            "always giving the commonest answer is right in {guessing:.0%}."
+        )
+    measured = tr(
+        template,
+        right=score.accuracy.value,
+        low=low,
+        high=high,
+        guessing=score.guessing,
+        source=from_english(score.measured_on),
     )
+    proven = low is not None and low > score.guessing
+    worth = tr("It is not a diagnosis.") if proven else tr("It has not been shown to beat guessing.")
+    return f"{measured} {worth}"

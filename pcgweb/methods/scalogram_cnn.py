@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pcgweb.dsp.wavelets import scalogram
+from pcgweb.language import english
 from pcgweb.methods.declaration import Method, Option, Options
 from pcgweb.methods.evidence import Picture, Signals, Step
 from pcgweb.methods.pieces import Cycle, evenly_spaced, excerpt, heart_band, shannon_cycles
@@ -35,7 +36,12 @@ def inputs(recording: Recording, options: Options, most: int = 12) -> NDArray[np
 
 def explain(recording: Recording, options: Options) -> Picture:
     values = inputs(recording, options, 1)[0]
-    return Picture("The scalogram of one cycle", values, "One cycle, systole in the middle", "20 to 400 Hz")
+    return Picture(
+        english("The scalogram of one cycle"),
+        values,
+        english("One cycle, systole in the middle"),
+        english("20 to 400 Hz"),
+    )
 
 
 def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
@@ -45,17 +51,23 @@ def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
     cut, normalised = _cut(cycle), _standardised(_windowed(samples, cycle))
     return (
         Step(
-            excerpt("The signal", {"Sound": samples}, RATE_HZ, [cut]),
-            "The sound from 20 to 400 Hz. The shaded cycle is the one followed below.",
+            excerpt(english("The signal"), {english("Sound"): samples}, RATE_HZ, [cut]),
+            english("The sound from 20 to 400 Hz. The shaded cycle is the one followed below."),
         ),
         Step(
-            Signals("One cycle, normalised", {"Cycle": normalised}, RATE_HZ, cut.start / RATE_HZ),
-            "Faded at both ends by a Hamming window, and scaled to mean 0 and standard deviation 1.",
+            Signals(
+                english("One cycle, normalised"), {english("Cycle"): normalised}, RATE_HZ, cut.start / RATE_HZ
+            ),
+            english("Faded at both ends by a Hamming window, and scaled to mean 0 and standard deviation 1."),
         ),
         Step(
             explain(recording, options),
-            f"What the network sees: {ROWS} by {COLUMNS} points, from blue for quiet to red for loud. "
-            "It classifies up to 12 cycles in this way.",
+            english(
+                "What the network sees: {rows} by {columns} points, from blue for quiet to red for loud. "
+                "It classifies up to 12 cycles in this way.",
+                rows=ROWS,
+                columns=COLUMNS,
+            ),
         ),
     )
 

@@ -19,6 +19,7 @@ from scipy import ndimage
 
 from pcgweb.dsp.filters import bandpass
 from pcgweb.dsp.tqwt import inverse_tqwt, tqwt
+from pcgweb.language import english
 from pcgweb.methods.declaration import Method, Options, SecondStage
 from pcgweb.methods.evidence import Signals, Step, Trace
 from pcgweb.methods.pieces import evenly_spaced, peak_normalised, preprocess, shannon_cycles
@@ -43,7 +44,9 @@ def inputs(recording: Recording, options: Options, most: int = 12) -> NDArray[np
 def explain(recording: Recording, options: Options) -> Trace:
     piece = _three_cycles(recording, 1)[0]
     return Trace(
-        "Three cycles after TQWT denoising", denoised(_resized(piece)), round(RATE_HZ * LENGTH / len(piece))
+        english("Three cycles after TQWT denoising"),
+        denoised(_resized(piece)),
+        round(RATE_HZ * LENGTH / len(piece)),
     )
 
 
@@ -51,12 +54,14 @@ def steps(recording: Recording, options: Options) -> tuple[Step, ...]:
     piece = _three_cycles(recording, 1)[0]
     raw = _resized(piece)
     cleaned = denoised(raw)
-    curves = {"Raw": raw, "Denoised": cleaned, "Taken out": raw - cleaned}
+    curves = {english("Raw"): raw, english("Denoised"): cleaned, english("Taken out"): raw - cleaned}
     return (
         Step(
-            Signals("Three cycles, raw and denoised", curves, RATE_HZ * LENGTH / len(piece)),
-            "Before and after denoising by the tunable Q-factor wavelet transform, all on one scale. "
-            "The network classifies the wavelet coefficients of up to 12 such denoised stretches.",
+            Signals(english("Three cycles, raw and denoised"), curves, RATE_HZ * LENGTH / len(piece)),
+            english(
+                "Before and after denoising by the tunable Q-factor wavelet transform, all on one scale. "
+                "The network classifies the wavelet coefficients of up to 12 such denoised stretches."
+            ),
         ),
     )
 
@@ -84,7 +89,7 @@ def _three_cycles(recording: Recording, most: int) -> list[Samples]:
         if first.end == second.start and second.end == third.start
     ]
     if not runs:
-        raise CannotRunError("Shannon-energy segmentation found no three cycles in a row.")
+        raise CannotRunError(english("Shannon-energy segmentation found no three cycles in a row."))
     return evenly_spaced(runs, most)
 
 

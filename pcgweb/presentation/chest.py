@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from html import escape
 
+from pcgweb.language import tr
+from pcgweb.presentation.wording import position_name
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 
@@ -98,18 +101,17 @@ def verdict_colour(verdict: Verdict, *, ticks: bool = True) -> str:
 def chest_labels(
     verdicts: Mapping[Position, Verdict] | None = None, *, current: Position | None = None, ticks: bool = True
 ) -> list[Label]:
-    labels = [
-        Label(x, 44, f"Person's {side}", 15, False, _MUTED) for x, side in ((66, "right"), (294, "left"))
-    ]
+    sides = {66: tr("Person's right"), 294: tr("Person's left")}
+    labels = [Label(x, 44, side, 15, False, _MUTED) for x, side in sides.items()]
     for position, (x, y) in _TAGS.items():
-        name = position.value.capitalize()
+        name = position_name(position)
         if verdicts is None:
             marked = position is current
             labels.append(Label(x, y + 5, name, 17 if marked else 14, marked, _ACCENT if marked else _MUTED))
             continue
         verdict = verdicts.get(position)
         words, colour = (
-            (verdict.words, verdict_colour(verdict, ticks=ticks)) if verdict else ("Not recorded", _MUTED)
+            (verdict.words, verdict_colour(verdict, ticks=ticks)) if verdict else (tr("Not recorded"), _MUTED)
         )
         labels += [Label(x, y - 2, name, 14, True, _INK), Label(x, y + 13, words, 12.5, False, colour)]
     return labels
@@ -160,5 +162,6 @@ def _text(label: Label) -> str:
     return (
         f'<text x="{label.x}" y="{label.y}" text-anchor="middle" font-family="Helvetica, Arial, sans-serif" '
         f'font-size="{label.size}" font-weight="{"bold" if label.bold else "normal"}" fill="{label.colour}" '
-        f'stroke="#f8fbfb" stroke-width="4" stroke-linejoin="round" paint-order="stroke">{label.text}</text>'
+        f'stroke="#f8fbfb" stroke-width="4" stroke-linejoin="round" paint-order="stroke">'
+        f"{escape(label.text, quote=False)}</text>"
     )

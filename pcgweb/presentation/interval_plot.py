@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pcgweb.analysis import Analysis
-from pcgweb.presentation.wording import count
+from pcgweb.language import tr, tr_plural, translatable
+from pcgweb.presentation.wording import position_name
 
-CAPTION = "Each dot is the time from one beat to the next. A level line is an even pulse."
+CAPTION = translatable("Each dot is the time from one beat to the next. A level line is an even pulse.")
 
 _GAP = 0.02
 # Keeps the outermost dots inside their panel.
@@ -52,9 +53,18 @@ def interval_plot(analyses: Sequence[Analysis]) -> IntervalPlot | None:
             along = min(max(each.end_s / max(analysis.duration_s, 1), 0), 1)
             x = left + width * (_INSET + (1 - 2 * _INSET) * along)
             runs[-1].append((x, 1 - (each.end_s - each.start_s) / top_s))
-        name = analysis.position.value.capitalize() if analysis.position else "Other"
+        name = position_name(analysis.position) if analysis.position else tr("Other", context="position")
         panels.append(Panel(name, left, left + width, tuple(map(tuple, runs))))
     step_s = 0.5 * math.ceil(top_s / 2.2)
-    ticks = {f"{n * step_s:g} s": 1 - n * step_s / top_s for n in range(int(top_s / step_s) + 1)}
-    span = f"from {min(lengths_s):.2f} to {max(lengths_s):.2f} s"
-    return IntervalPlot(tuple(panels), ticks, f"{count(len(lengths_s), 'interval')} between beats, {span}.")
+    ticks = {
+        tr("{seconds:g} s", seconds=n * step_s): 1 - n * step_s / top_s
+        for n in range(int(top_s / step_s) + 1)
+    }
+    description = tr_plural(
+        "{count:,} interval between beats, from {shortest:.2f} to {longest:.2f} s.",
+        "{count:,} intervals between beats, from {shortest:.2f} to {longest:.2f} s.",
+        len(lengths_s),
+        shortest=min(lengths_s),
+        longest=max(lengths_s),
+    )
+    return IntervalPlot(tuple(panels), ticks, description)

@@ -4,9 +4,14 @@ import numpy as np
 from scipy import signal
 
 from pcgweb.dsp.filters import bandpass
+from pcgweb.language import translatable
 from pcgweb.recording import Recording
 
-FILTERS_HZ = {"Bell": (20, 200), "Diaphragm": (100, 500), "Wide": (20, 1000)}
+FILTERS_HZ = {
+    translatable("Bell"): (20, 200),
+    translatable("Diaphragm"): (100, 500),
+    translatable("Wide"): (20, 1000),
+}
 # Small speakers give next to nothing below about 400 Hz, which is where heart sounds lie.
 RAISE_HZ = 400
 

@@ -5,6 +5,7 @@ import math
 from pydantic import Field, ValidationError
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.recording import Value
 from pcgweb.runtime import Card
 from pcgweb.screening.findings import Fault, Timing
@@ -34,7 +35,9 @@ class Calibration(Value):
         try:
             return cls.model_validate({**card.options, "threshold": card.threshold})
         except ValidationError as error:
-            raise PcgError("bad_model", f"The card {card.name}.json holds no valid calibration.") from error
+            raise PcgError(
+                "bad_model", english("The card {name}.json holds no valid calibration.", name=card.name)
+            ) from error
 
     def probability(self, score: float | None) -> float | None:
         if score is None:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field, computed_field
 
+from pcgweb.language import english, tr, translatable
 from pcgweb.recording import Segment, Stretch, Value
 
 
@@ -22,13 +23,13 @@ class Verdict(StrEnum):
 
     @property
     def words(self) -> str:
-        return _VERDICT_WORDS[self]
+        return tr(_VERDICT_WORDS[self])
 
 
 _VERDICT_WORDS = {
-    Verdict.MURMUR: "Murmur heard",
-    Verdict.NO_MURMUR: "No murmur heard",
-    Verdict.INCONCLUSIVE: "Could not tell",
+    Verdict.MURMUR: translatable("Murmur heard"),
+    Verdict.NO_MURMUR: translatable("No murmur heard"),
+    Verdict.INCONCLUSIVE: translatable("Could not tell"),
 }
 
 
@@ -50,20 +51,30 @@ class Fault(StrEnum):
 
 
 _ADVICE = {
-    Fault.TOO_SHORT: "Too short to judge. Record for 10 seconds or more.",
-    Fault.TOO_QUIET: "Too quiet. Check that the microphone is on, and press it firmly on bare skin.",
-    Fault.CLIPPED: "Clipped: the sound is too loud for the microphone. Lower the input volume or press less.",
-    Fault.TOO_NOISY: "Too noisy. Find a quiet room, do not talk, and hold the microphone still.",
-    Fault.NO_HEARTBEAT: "No heartbeat found. Press the microphone firmly on bare skin at the marked spot.",
+    Fault.TOO_SHORT: english("Too short to judge. Record for 10 seconds or more."),
+    Fault.TOO_QUIET: english("Too quiet. Check that the microphone is on, and press it firmly on bare skin."),
+    Fault.CLIPPED: english(
+        "Clipped: the sound is too loud for the microphone. Lower the input volume or press less."
+    ),
+    Fault.TOO_NOISY: english("Too noisy. Find a quiet room, do not talk, and hold the microphone still."),
+    Fault.NO_HEARTBEAT: english(
+        "No heartbeat found. Press the microphone firmly on bare skin at the marked spot."
+    ),
     Fault.NOISE_REDUCTION: (
-        "Noise reduction is on, and it can erase a murmur. Turn off noise suppression and voice isolation, "
-        "or use another microphone."
+        english(
+            "Noise reduction is on, and it can erase a murmur. Turn off noise suppression and voice "
+            "isolation, or use another microphone."
+        )
     ),
     Fault.MUFFLED: (
-        "Muffled: the higher tones, where most murmurs lie, are missing. Record on bare skin, and set a "
-        "stethoscope to its diaphragm or widest mode."
+        english(
+            "Muffled: the higher tones, where most murmurs lie, are missing. Record on bare skin, and set "
+            "a stethoscope to its diaphragm or widest mode."
+        )
     ),
-    Fault.BORDERLINE: "Borderline: there may be a faint murmur. Record again for longer, in a quiet room.",
+    Fault.BORDERLINE: english(
+        "Borderline: there may be a faint murmur. Record again for longer, in a quiet room."
+    ),
 }
 
 
@@ -140,16 +151,16 @@ class Timing(StrEnum):
 
     @property
     def words(self) -> str:
-        return _TIMING_WORDS[self]
+        return tr(_TIMING_WORDS[self])
 
 
 _TIMING_WORDS = {
-    Timing.EARLY_SYSTOLIC: "in early systole",
-    Timing.MID_SYSTOLIC: "in mid systole",
-    Timing.HOLOSYSTOLIC: "through the whole of systole",
-    Timing.DIASTOLIC: "in diastole",
-    Timing.LATE_SYSTOLIC: "in late systole",
-    Timing.CONTINUOUS: "through systole and diastole",
+    Timing.EARLY_SYSTOLIC: translatable("in early systole"),
+    Timing.MID_SYSTOLIC: translatable("in mid systole"),
+    Timing.HOLOSYSTOLIC: translatable("through the whole of systole"),
+    Timing.DIASTOLIC: translatable("in diastole"),
+    Timing.LATE_SYSTOLIC: translatable("in late systole"),
+    Timing.CONTINUOUS: translatable("through systole and diastole"),
 }
 
 
