@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 from importlib import import_module
 from typing import Annotated
 
@@ -12,11 +13,13 @@ import typer
 from pcgweb import __version__
 from pcgweb.cli.console import complain
 from pcgweb.errors import PcgError, memory_errors
+from pcgweb.language import from_english, tr
 
 _ANALYSING = ("analyze", "exam", "batch")
 _COMMANDS = ("serve", *_ANALYSING, "clinic", "train", "evaluate")
 _WRONG_CALLS = (
     "bad_call",
+    "bad_language",
     "bad_manifest",
     "bad_method",
     "bad_model",
@@ -52,12 +55,14 @@ def run(arguments: Sequence[str]) -> None:
             app.add_typer(command, name=name)
         else:
             app.command(name)(command)
-    try:
-        with memory_errors():
-            app(args=list(arguments), prog_name="pcgweb")
-    except PcgError as error:
-        complain(*f"Error: {error}".split("\n"))
-        sys.exit(2 if error.code in _WRONG_CALLS else 1)
+    # --language enters this stack, and so holds until an error has been told.
+    with ExitStack() as stack:
+        try:
+            with memory_errors():
+                app(args=list(arguments), prog_name="pcgweb", obj=stack)
+        except PcgError as error:
+            complain(*tr("Error: {text}", text=from_english(error.message)).split("\n"))
+            sys.exit(2 if error.code in _WRONG_CALLS else 1)
 
 
 def _show_version(asked: bool) -> None:

@@ -131,7 +131,7 @@ def _details(**fields: object) -> dict[str, object]:
         flag = _FLAGS[str(first["loc"][0])]
         if limit := first.get("ctx", {}).get("max_length"):
             message = english(
-                "{flag} is wrong. It may have at most {limit:d} characters.", flag=flag, limit=limit
+                "{flag} is wrong. String should have at most {limit:d} characters.", flag=flag, limit=limit
             )
         else:
             message = english("{flag} is wrong. {cause}.", flag=flag, cause=first["msg"])

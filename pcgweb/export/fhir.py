@@ -14,6 +14,7 @@ from pcgweb.exam.next_step import Advice
 from pcgweb.exam.record import ExamRecord, Person, writable
 from pcgweb.export.attachments import attachments
 from pcgweb.export.reply import Finding, Reply
+from pcgweb.language import ENGLISH, use_language
 from pcgweb.presentation import wording
 from pcgweb.presentation.advice import REASON_WORDS, STEP_WORDS, cautions, describe_pulse, describe_step
 from pcgweb.recording import Position
@@ -28,6 +29,7 @@ _MURMUR = {"system": _SNOMED, "code": "88610006", "display": "Heart murmur"}
 
 
 @memory_errors()
+@use_language(ENGLISH)
 def fhir_bundle(record: ExamRecord, *, sound: bool = True, reply: Reply | None = None) -> bytes:
     """The exam as a FHIR R4 collection: one preliminary DiagnosticReport, and all that it refers to.
 

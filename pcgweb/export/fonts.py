@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from pcgweb.exam.record import Person
+from pcgweb.language import tr
 
 _FOLDERS = (
     "/usr/share/fonts",
@@ -54,9 +55,17 @@ def font_warning(person: Person) -> str | None:
     if not missing:
         return None
     quoted = [character for character in dict.fromkeys(text) if character in missing]
-    return (
-        f"The PDF cannot show {' '.join(quoted[:_MAX_QUOTED])}{' and more' * (len(quoted) > _MAX_QUOTED)}, "
-        "since no installed font has them, and puts ? in their place. The exam file keeps them as typed."
+    characters = " ".join(quoted[:_MAX_QUOTED])
+    if len(quoted) > _MAX_QUOTED:
+        return tr(
+            "The PDF cannot show {characters} and more, since no installed font has them, and puts ? "
+            "in their place. The exam file keeps them as typed.",
+            characters=characters,
+        )
+    return tr(
+        "The PDF cannot show {characters}, since no installed font has them, and puts ? in their "
+        "place. The exam file keeps them as typed.",
+        characters=characters,
     )
 
 
@@ -78,7 +87,8 @@ def coverage(text: str) -> Coverage:
 
 def drawable(text: str, missing: frozenset[str]) -> str:
     """One paragraph, with ? for each missing character, and without the invisible ones that have no glyph."""
-    text = " ".join(unicodedata.normalize("NFC", text).split())
+    # A no-break space stays: French sets one before a colon.
+    text = re.sub(r"[^\S\xa0]+", " ", unicodedata.normalize("NFC", text).replace("\u202f", "\xa0")).strip()
     return "".join(
         "?" if character in missing else character
         for character in text

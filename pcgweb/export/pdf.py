@@ -5,8 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import UTC
 from functools import partial
+from itertools import pairwise, repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -22,6 +22,7 @@ from pcgweb.export.fonts import typed_text
 from pcgweb.export.reply import Outcome, Reply
 from pcgweb.export.reply_page import draw_banner, draw_reply
 from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, TINT, WIDTH, Sheet
+from pcgweb.language import current_language, format_moment, from_english, tr, translatable, use_language
 from pcgweb.presentation import chest, wording
 from pcgweb.presentation.advice import (
     STEP_WORDS,
@@ -36,14 +37,16 @@ from pcgweb.presentation.plot_data import plot_data
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 
-_TITLE = "Heart-sound screening"
-_AUTOMATED = "Automated and preliminary; not reviewed by a clinician."
-_BESIDE_REPLY = "Automated; the clinician's reply is on page 1."
-_REPLY = "A clinician's reply; the automated result follows it."
+_TITLE = translatable("Heart-sound screening")
+_AUTOMATED = translatable("Automated and preliminary; not reviewed by a clinician.")
+_BESIDE_REPLY = translatable("Automated; the clinician's reply is on page 1.")
+_REPLY = translatable("A clinician's reply; the automated result follows it.")
 _RIGHT = MARGIN + WIDTH
-_CHEST_WIDTH = 76
+_CHEST_WIDTH, _CHEST_LABEL_WIDTH = 76, 24
 _LIMITS_Y, _FOOTER_Y = 251, 287
 _ROW_HEIGHT = 8.5
+# Six lines: other languages take more room for the same advice.
+_CELL_HEIGHT = 23
 # Below this, a row of the table or the notes would run into the limits, so they go to a new page.
 _LAST_ROW_Y = 234
 _PLOTS_A_PAGE = 8
@@ -54,28 +57,30 @@ _STEP_COLOURS = {
     NextStep.NONE: chest.VERDICT_COLOURS[Verdict.NO_MURMUR],
 }
 _COLUMNS_X = {
-    "Position": 0,
-    "Answer": 19,
-    "Finding": 47,
-    "Rate, rhythm": 102,
-    "Systole / diastole": 124,
-    "Quality": 152,
+    translatable("Position"): 0,
+    translatable("Answer"): 19,
+    translatable("Finding"): 47,
+    translatable("Rate, rhythm"): 102,
+    translatable("Systole / diastole"): 124,
+    translatable("Quality"): 152,
 }
 
 
 @memory_errors()
-def pdf_report(record: ExamRecord, *, reply: Reply | None = None) -> bytes:
+def pdf_report(record: ExamRecord, *, reply: Reply | None = None, language: str | None = None) -> bytes:
     """The exam as a PDF for a clinician: two A4 pages, and more only if its recordings need them.
 
     Args:
         record: The exam, from `ExamRecord.of` or `read_exam`.
         reply: A clinician's signed reply. It goes on a page of its own, before the automated result.
+        language: A code such as "es" or "hi", whatever language the exam was taken in. By default English,
+            or that of `pcgweb.language.use_language`. What people typed stays as they typed it.
 
     Returns:
         The content of the file. A character that no installed font has is drawn as a question mark.
 
     Raises:
-        PcgError: With the code out_of_memory.
+        PcgError: With the code bad_language or out_of_memory.
 
     Examples:
         >>> recording = pcgweb.simulate(seed=1).recording
@@ -84,8 +89,9 @@ def pdf_report(record: ExamRecord, *, reply: Reply | None = None) -> bytes:
         b'%PDF-'
     """
     pages = (2 if record.exam.takes else 1) + bool(reply)
-    content, filled = _render(record, reply, pages)
-    return content if filled == pages else _render(record, reply, filled)[0]
+    with use_language(language):
+        content, filled = _render(record, reply, pages)
+        return content if filled == pages else _render(record, reply, filled)[0]
 
 
 def _render(record: ExamRecord, reply: Reply | None, pages: int) -> tuple[bytes, int]:
@@ -93,7 +99,14 @@ def _render(record: ExamRecord, reply: Reply | None, pages: int) -> tuple[bytes,
     exam, advice = record.exam, record.advice
     ticks = is_clear(advice, [take.analysis for take in exam.takes], record.person.age_years)
     remarks = _remarks(exam)
-    typed = [typed_text(record.person), remarks, *exam.warnings, *map(_why_unread, exam.unread)]
+    typed = [
+        typed_text(record.person),
+        remarks,
+        *map(from_english, exam.warnings),
+        *map(_why_unread, exam.unread),
+    ]
+    # A language in a script that the main font lacks needs one of the system's.
+    typed += [*map(tr, wording.LIMITS), *wording.translation_notice()]
     # Where a clinician doubts the automated answer, nothing in the report may look like an all-clear.
     doubted = bool(reply and (reply.outcome is not Outcome.NO_REFERRAL or not reply.hears_no_murmur))
     ticks = ticks and not doubted
@@ -101,15 +114,17 @@ def _render(record: ExamRecord, reply: Reply | None, pages: int) -> tuple[bytes,
     # Only the fonts go to this folder; the report stays in memory.
     with TemporaryDirectory(prefix="pcgweb-fonts-", ignore_cleanup_errors=True) as folder:
         sheet = Sheet(" ".join(typed), Path(folder))
-        sheet.set_title(_TITLE)
-        sheet.set_lang("en")
+        sheet.set_title(tr(_TITLE))
+        sheet.set_lang(current_language())
         sheet.set_creator(f"pcgweb {__version__}")
-        new_page = partial(_new_page, sheet, record, pages, _BESIDE_REPLY if reply else _AUTOMATED)
+        new_page = partial(_new_page, sheet, record, pages, tr(_BESIDE_REPLY if reply else _AUTOMATED))
         if reply:
-            draw_reply(sheet, reply, exam, partial(_new_page, sheet, record, pages, _REPLY))
+            draw_reply(sheet, reply, exam, partial(_new_page, sheet, record, pages, tr(_REPLY)))
         y = new_page()
         if reply:
-            y = draw_banner(sheet, "Automated result. The clinician's reply on page 1 takes precedence.", y)
+            y = draw_banner(
+                sheet, tr("Automated result. The clinician's reply on page 1 takes precedence."), y
+            )
         y = _answer(sheet, record, advice, y, ticks, doubted)
         _limits(sheet)
         y = _positions(sheet, exam, y, new_page, ticks)
@@ -125,25 +140,31 @@ def _render(record: ExamRecord, reply: Reply | None, pages: int) -> tuple[bytes,
 
 def _new_page(sheet: Sheet, record: ExamRecord, pages: int, source: str) -> float:
     sheet.add_page()
-    sheet.label(MARGIN, 19, _TITLE, 16, ACCENT, bold=True)
-    sheet.label(_RIGHT, 19, f"{record.created.astimezone(UTC):%d %B %Y, %H:%M} UTC", 9, MUTED, anchor=1)
+    sheet.label(MARGIN, 19, tr(_TITLE), 16, ACCENT, bold=True, width=WIDTH - 62)
+    sheet.label(_RIGHT, 19, format_moment(record.created), 9, MUTED, anchor=1)
     person = record.person
     if person.age_years is not None:
-        sheet.label(_RIGHT, 25.5, f"Age {describe_age(person.age_years)}", 10, anchor=1)
+        sheet.label(_RIGHT, 25.5, tr("Age {age}", age=describe_age(person.age_years)), 10, anchor=1, width=33)
     y = sheet.paragraph(MARGIN, 22, WIDTH - 34, person.name, 11) if person.name.strip() else 27
     if sheet.lacks_characters:
         y = sheet.paragraph(
-            MARGIN, y, WIDTH, "? stands for a character that no installed font could draw.", 7, MUTED
+            MARGIN, y, WIDTH, tr("? stands for a character that no installed font could draw."), 7, MUTED
         )
     sheet.rule(y + 1.5)
     if record.simulated:
         sheet.box(MARGIN, y + 1.5, WIDTH, 7, "#fff1c9")
-        sheet.label(MARGIN + WIDTH / 2, y + 6.1, wording.SIMULATED, 9, bold=True, anchor=0.5)
+        sheet.label(
+            MARGIN + WIDTH / 2, y + 6.1, tr(wording.SIMULATED), 9, bold=True, anchor=0.5, width=WIDTH - 6
+        )
         y += 7
-    model = record.model_hashes.get("screening", "unknown")[:12]
-    made = f"pcgweb {__version__}, model {model}. {source}"
-    sheet.label(MARGIN, _FOOTER_Y, made, 7, MUTED)
-    sheet.label(_RIGHT, _FOOTER_Y, f"Page {sheet.page} of {pages}", 7, MUTED, anchor=1)
+    model = record.model_hashes.get("screening", tr("unknown", context="model"))[:12]
+    made = tr("pcgweb {version}, model {model}.", version=__version__, model=model)
+    taken = sheet.label(
+        _RIGHT, _FOOTER_Y, tr("Page {page} of {pages}", page=sheet.page, pages=pages), 7, MUTED, anchor=1
+    )
+    sheet.label(MARGIN, _FOOTER_Y, f"{made} {source}", 7, MUTED, width=WIDTH - taken - 4)
+    for notice in wording.translation_notice():
+        sheet.label(MARGIN, _FOOTER_Y + 3.5, notice, 7, MUTED)
     return y + 5
 
 
@@ -152,11 +173,11 @@ def _answer(sheet: Sheet, record: ExamRecord, advice: Advice, y: float, ticks: b
     verdict, analyses = exam.summary.verdict, [take.analysis for take in exam.takes]
     overruled = doubted and step is NextStep.NONE
     size, colour = (13, MUTED) if overruled else (22, _STEP_COLOURS[step])
-    sheet.label(MARGIN, y + 9, STEP_WORDS[step], size, colour, bold=True)
+    sheet.label(MARGIN, y + 9, tr(STEP_WORDS[step]), size, colour, bold=True, width=width)
     below = y + 12
     if reasons := describe_reasons(advice):
         below = sheet.paragraph(MARGIN, below, width, "\n".join(reasons), 10.5, bold=True) + 1
-    action = "Follow the clinician's reply instead." if overruled else describe_action(advice)
+    action = tr("Follow the clinician's reply instead.") if overruled else describe_action(advice)
     below = sheet.paragraph(MARGIN, below, width, action, 9.5)
     if notes := cautions(advice, analyses, record.person.age_years):
         text = sheet.fitted("\n".join(notes), width, 45, 9)
@@ -166,7 +187,7 @@ def _answer(sheet: Sheet, record: ExamRecord, advice: Advice, y: float, ticks: b
     below = sheet.paragraph(MARGIN, below + 2, width, describe_pulse(advice), 9.5, bold=True)
     below = max(below, _chest(sheet, exam, _RIGHT - _CHEST_WIDTH, y, ticks))
     if exam.warnings:
-        text = sheet.fitted(" ".join(exam.warnings), WIDTH, 24, 8.5)
+        text = sheet.fitted(" ".join(map(from_english, exam.warnings)), WIDTH, 24, 8.5)
         below = sheet.paragraph(MARGIN, below + 1.5, WIDTH, text, 8.5, bold=True)
     return below + 2
 
@@ -181,21 +202,26 @@ def _chest(sheet: Sheet, exam: Exam, x: float, y: float, ticks: bool) -> float:
     sheet.image(io.BytesIO(chest.chest_svg(verdicts, text=False, ticks=ticks).encode()), x, y, _CHEST_WIDTH)
     for label in chest.chest_labels(verdicts, ticks=ticks):
         place, size = (x + label.x * scale, y + label.y * scale), label.size * scale * sheet.k
-        sheet.label(*place, label.text, size, label.colour, bold=label.bold, anchor=0.5)
+        sheet.label(
+            *place, label.text, size, label.colour, bold=label.bold, anchor=0.5, width=_CHEST_LABEL_WIDTH
+        )
     return y + chest.HEIGHT * scale
 
 
 def _positions(sheet: Sheet, exam: Exam, y: float, new_page: Callable[[], float], ticks: bool) -> float:
     y = _column_titles(sheet, y)
     for row in (row for position in (*Position, None) for row in _rows(exam, position, ticks)):
-        if y > _LAST_ROW_Y:
-            y = _column_titles(sheet, new_page())
         # A row's last cell takes the width of those that it lacks.
         edges = [*list(_COLUMNS_X.values())[: len(row)], WIDTH]
+        widths = [right - left - 2 for left, right in pairwise(edges)]
+        texts = [
+            sheet.fitted(text, width, _CELL_HEIGHT, 8) for (text, _), width in zip(row, widths, strict=True)
+        ]
+        if y > _LAST_ROW_Y or y + max(map(sheet.height_of, texts, widths, repeat(8))) + 3 > _LIMITS_Y:
+            y = _column_titles(sheet, new_page())
         bottom = y + _ROW_HEIGHT - 2
-        for column, (text, colour) in enumerate(row):
-            left, width = MARGIN + 1 + edges[column], edges[column + 1] - edges[column] - 2
-            text = sheet.fitted(text, width, 12, 8)
+        for column, (text, width, (_, colour)) in enumerate(zip(texts, widths, row, strict=True)):
+            left = MARGIN + 1 + edges[column]
             bottom = max(bottom, sheet.paragraph(left, y + 1.5, width, text, 8, colour, bold=column == 1) + 1)
         y = bottom
         sheet.rule(y)
@@ -204,22 +230,22 @@ def _positions(sheet: Sheet, exam: Exam, y: float, new_page: Callable[[], float]
 
 def _column_titles(sheet: Sheet, y: float) -> float:
     sheet.box(MARGIN, y, WIDTH, 6, TINT)
-    for title, x in _COLUMNS_X.items():
-        sheet.label(MARGIN + 1 + x, y + 4.1, title, 8, bold=True)
+    for (title, x), end in zip(_COLUMNS_X.items(), [*_COLUMNS_X.values(), WIDTH][1:], strict=True):
+        sheet.label(MARGIN + 1 + x, y + 4.1, tr(title), 8, bold=True, width=end - x - 2)
     return y + 6
 
 
 def _rows(exam: Exam, position: Position | None, ticks: bool) -> list[list[tuple[str, str]]]:
     name, unanswered = (wording.position_name(position), INK), chest.VERDICT_COLOURS[Verdict.INCONCLUSIVE]
     rows = [
-        [name, ("Not counted", unanswered), (wording.REPEATED, INK)]
+        [name, (tr("Not counted"), unanswered), (tr(wording.REPEATED), INK)]
         if position in exam.summary.repeated and take.analysis.quality.usable
         else _cells(take.analysis, ticks)
         for take in exam.takes
         if take.analysis.position is position
     ]
     rows += [
-        [name, ("Not read", unanswered), (_why_unread(unread), INK)]
+        [name, (tr("Not read"), unanswered), (_why_unread(unread), INK)]
         for unread in exam.unread
         if unread.position is position
     ]
@@ -228,7 +254,7 @@ def _rows(exam: Exam, position: Position | None, ticks: bool) -> list[list[tuple
         [(f"{name[0]} ({count})" if count > 1 else name[0], INK), *row[1:]]
         for row, count in Counter(map(tuple, rows)).items()
     ]
-    return rows or ([[name, ("Not recorded", MUTED)]] if position else [])
+    return rows or ([[name, (tr("Not recorded"), MUTED)]] if position else [])
 
 
 def _why_unread(unread: Unread) -> str:
@@ -241,11 +267,15 @@ def _cells(analysis: Analysis, ticks: bool) -> list[tuple[str, str]]:
     rhythm = analysis.rhythm
     finding = wording.describe_take(analysis)
     if analysis.murmur_probability is not None:
-        finding += f" Probability {min(max(analysis.murmur_probability, 0.01), 0.99):.0%}."
+        shown = min(max(analysis.murmur_probability, 0.01), 0.99)
+        finding += " " + tr("Probability {probability:.0%}.", probability=shown)
+    pulse = [wording.describe_rate(analysis), *[wording.name_rhythm(analysis, inline=True)] * bool(rhythm)]
     rest = (
         finding,
-        wording.describe_rate(analysis) + (f", {wording.name_rhythm(analysis).lower()}" if rhythm else ""),
-        f"{rhythm.systole_s * 1000:.0f} / {rhythm.diastole_s * 1000:.0f} ms" if rhythm else "Unknown",
+        ", ".join(pulse),
+        f"{rhythm.systole_s * 1000:.0f} / {rhythm.diastole_s * 1000:.0f} ms"
+        if rhythm
+        else tr("Unknown", context="duration"),
         wording.describe_quality(analysis),
     )
     return [
@@ -257,29 +287,37 @@ def _cells(analysis: Analysis, ticks: bool) -> list[tuple[str, str]]:
 
 def _remarks(exam: Exam) -> str:
     analyses = [take.analysis for take in exam.takes]
-    mended = [f"{wording.position_name(a.position)}: {text}" for a in analyses for text in a.warnings]
+    mended = [
+        tr("{name}: {text}", name=wording.position_name(a.position), text=from_english(text))
+        for a in analyses
+        for text in a.warnings
+    ]
     return " ".join(dict.fromkeys(mended))[:2000]
 
 
 def _details(sheet: Sheet, person: Person, remarks: str, y: float) -> None:
     """What was typed gets the room that is left, in smaller type if need be."""
-    texts = {"Symptoms": "; ".join(person.symptoms)[:2000], "Remarks": remarks, "Notes": person.notes}
+    texts = {
+        tr("Symptoms"): "; ".join(person.symptoms)[:2000],
+        tr("Remarks"): remarks,
+        tr("Notes"): person.notes,
+    }
     texts = {title: text for title, text in texts.items() if text.strip()}
     x, width, bottom = MARGIN + 20, WIDTH - 20, _LIMITS_Y - 2
     needed = sum(sheet.height_of(text, width, 9) + 2 for text in texts.values())
     size = 9 if y + needed <= bottom else 7
     for done, (title, text) in enumerate(texts.items()):
         room = (bottom - y - 2) / (len(texts) - done)
-        sheet.label(MARGIN + 1, y + 2 + size / 3, title, 8, bold=True)
-        text = sheet.fitted(text, width, room, size, ending="… (the rest is in the exam file)")
+        sheet.label(MARGIN + 1, y + 2 + size / 3, title, 8, bold=True, width=18)
+        text = sheet.fitted(text, width, room, size, ending=tr("… (the rest is in the exam file)"))
         y = sheet.paragraph(x, y + 2, width, text, size)
 
 
 def _limits(sheet: Sheet) -> None:
     sheet.box(MARGIN, _LIMITS_Y, WIDTH, _FOOTER_Y - _LIMITS_Y - 5, TINT)
-    sheet.label(MARGIN + 3, _LIMITS_Y + 5.5, "Limits of the method", 9, bold=True)
-    y = sheet.paragraph(MARGIN + 3, _LIMITS_Y + 7.5, WIDTH - 6, " ".join(wording.LIMITS), 8)
-    sheet.paragraph(MARGIN + 3, y + 2, WIDTH - 6, wording.EMERGENCY, 8, bold=True)
+    sheet.label(MARGIN + 3, _LIMITS_Y + 5.5, tr("Limits of the method"), 9, bold=True)
+    y = sheet.paragraph(MARGIN + 3, _LIMITS_Y + 7.5, WIDTH - 6, " ".join(map(tr, wording.LIMITS)), 8)
+    sheet.paragraph(MARGIN + 3, y + 2, WIDTH - 6, tr(wording.EMERGENCY), 8, bold=True)
 
 
 def _recordings(sheet: Sheet, takes: Sequence[Take], y: float, ticks: bool) -> None:
@@ -289,8 +327,8 @@ def _recordings(sheet: Sheet, takes: Sequence[Take], y: float, ticks: bool) -> N
     for take in takes:
         analysis = take.analysis
         name = wording.position_name(analysis.position)
-        sheet.label(MARGIN, y + 4.5, name, 10, bold=True)
+        taken = sheet.label(MARGIN, y + 4.5, name, 10, bold=True)
         colour = chest.verdict_colour(analysis.verdict, ticks=ticks)
-        sheet.label(MARGIN + sheet.get_string_width(name) + 3, y + 4.5, analysis.verdict.words, 10, colour)
+        sheet.label(MARGIN + taken + 3, y + 4.5, analysis.verdict.words, 10, colour)
         plots.draw_recording(sheet, plot_data(take.recording, analysis), analysis, y + 6.5, height - 8.5)
         y += height

@@ -9,9 +9,10 @@ from PIL import Image, ImageColor
 
 from pcgweb.analysis import Analysis
 from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, RULE, TINT, WIDTH, Sheet
+from pcgweb.language import tr, tr_plural
 from pcgweb.presentation import plot_data
 from pcgweb.presentation.interval_plot import CAPTION, IntervalPlot
-from pcgweb.presentation.wording import STATE_NAMES, count
+from pcgweb.presentation.wording import STATE_NAMES
 from pcgweb.recording import Segment, State, Stretch
 
 _AXIS_WIDTH, _AXIS_HEIGHT, _BEAT_WIDTH, _GAP = 9, 4, 42, 4
@@ -58,30 +59,30 @@ def draw_recording(
     _scalogram(sheet, lower, view.scalogram)
     _time_axis(sheet, lower, 1 if span_s[1] - span_s[0] < 8 else 2)
     if span_s[1] - span_s[0] < analysis.duration_s:
-        sheet.label(
-            x + width, y - 1, f"{_SHOWN_S} of {analysis.duration_s:.0f} s shown", _SMALL_PT, MUTED, anchor=1
-        )
+        shown = tr("{shown} of {total:.0f} s shown", shown=_SHOWN_S, total=analysis.duration_s)
+        sheet.label(x + width, y - 1, shown, _SMALL_PT, MUTED, anchor=1)
     _beat(sheet, view.beat, MARGIN + WIDTH - _BEAT_WIDTH, y, height)
 
 
 def draw_legend(sheet: Sheet, y: float) -> None:
-    keys = [(STATE_NAMES[state], colour, _SHADE) for state, colour in plot_data.STATE_COLOURS.items()]
+    keys = [(tr(STATE_NAMES[state]), colour, _SHADE) for state, colour in plot_data.STATE_COLOURS.items()]
     x = float(MARGIN)
     for name, colour, opacity in [
         *keys,
-        ("Noise, left out", plot_data.NOISE_COLOUR, 0.55),
-        ("Murmur", plot_data.MURMUR_COLOUR, 1),
+        (tr("Noise, left out"), plot_data.NOISE_COLOUR, 0.55),
+        (tr("Murmur"), plot_data.MURMUR_COLOUR, 1),
     ]:
         sheet.box(x, y - 2.4, 4, 2.8, colour, opacity)
-        sheet.label(x + 5, y, name, 7.5, MUTED)
-        x += 9 + sheet.get_string_width(name)
-    scale = f"Scalogram: yellow is loudest, violet {plot_data.SCALOGRAM_RANGE_DB} dB below"
-    sheet.label(MARGIN + WIDTH, y, scale, 7.5, MUTED, anchor=1)
+        x += 9 + sheet.label(x + 5, y, name, 7.5, MUTED)
+    scale = tr(
+        "Scalogram: yellow is loudest, violet {range_db} dB below", range_db=plot_data.SCALOGRAM_RANGE_DB
+    )
+    sheet.label(MARGIN + WIDTH, y, scale, 7.5, MUTED, anchor=1, width=MARGIN + WIDTH - x)
 
 
 def draw_intervals(sheet: Sheet, plot: IntervalPlot, y: float, height: float) -> None:
-    sheet.label(MARGIN + 1, y + 4, "Time between beats", 8, bold=True)
-    sheet.label(MARGIN + WIDTH, y + 4, CAPTION, 7, MUTED, anchor=1)
+    taken = sheet.label(MARGIN + 1, y + 4, tr("Time between beats"), 8, bold=True)
+    sheet.label(MARGIN + WIDTH, y + 4, tr(CAPTION), 7, MUTED, anchor=1, width=WIDTH - taken - 5)
     x, y, width, height = MARGIN + _AXIS_WIDTH, y + 6, WIDTH - _AXIS_WIDTH, height - 6 - _AXIS_HEIGHT
     for panel in plot.panels:
         sheet.box(x + panel.left * width, y, (panel.right - panel.left) * width, height, TINT)
@@ -157,17 +158,24 @@ def _time_axis(sheet: Sheet, axes: _Axes, step_s: float) -> None:
     for tick in range(math.ceil(axes.start_s / step_s), math.floor(axes.end_s / step_s) + 1):
         x, y = float(axes.across(tick * step_s)), axes.y + axes.height
         sheet.box(x - 0.08, y, 0.16, 0.8, MUTED)
-        sheet.label(x, y + 3, f"{tick * step_s:g} s", _SMALL_PT, MUTED, anchor=0.5)
+        sheet.label(x, y + 3, tr("{seconds:g} s", seconds=tick * step_s), _SMALL_PT, MUTED, anchor=0.5)
 
 
 def _beat(sheet: Sheet, beat: plot_data.AverageBeat | None, x: float, y: float, height: float) -> None:
     if beat is None:
         sheet.label(
-            x + _BEAT_WIDTH / 2, y + height / 2, "Too few clean beats to average", 7, MUTED, anchor=0.5
+            x + _BEAT_WIDTH / 2,
+            y + height / 2,
+            tr("Too few clean beats to average"),
+            7,
+            MUTED,
+            anchor=0.5,
+            width=_BEAT_WIDTH,
         )
         return
     axes = _Axes(x, y, _BEAT_WIDTH, height, beat.wave.start_s, float(beat.wave.times_s[-1]))
-    sheet.label(x, y - 1, f"Average of {count(beat.count, 'beat')}", _SMALL_PT, MUTED)
+    title = tr_plural("Average of {count:,} beat", "Average of {count:,} beats", beat.count)
+    sheet.label(x, y - 1, title, _SMALL_PT, MUTED, width=_BEAT_WIDTH)
     _shade(sheet, axes, beat.segments, (beat.murmur,) if beat.murmur else ())
     with sheet.local_context(fill_color=INK, fill_opacity=0.22):
         sheet.polygon(axes.points(beat.envelope)[::4] + axes.points(beat.envelope, -1)[::-4], style="F")

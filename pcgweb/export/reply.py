@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator, AwareDatetime
 
 from pcgweb.exam.record import writable
+from pcgweb.language import tr, translatable
 from pcgweb.recording import Position, Value
 
 
@@ -18,7 +19,7 @@ class Finding(StrEnum):
 
     @property
     def words(self) -> str:
-        return _FINDING_WORDS[self]
+        return tr(_FINDING_WORDS[self])
 
 
 class Outcome(StrEnum):
@@ -30,19 +31,19 @@ class Outcome(StrEnum):
 
     @property
     def words(self) -> str:
-        return _OUTCOME_WORDS[self]
+        return tr(_OUTCOME_WORDS[self])
 
 
 # None of these is a wording of the automated answer, so that neither can be taken for the other.
 _FINDING_WORDS = {
-    Finding.MURMUR: "The clinician heard a murmur.",
-    Finding.NO_MURMUR: "The clinician heard no murmur.",
-    Finding.CANNOT_TELL: "The clinician could not judge this recording.",
+    Finding.MURMUR: translatable("The clinician heard a murmur."),
+    Finding.NO_MURMUR: translatable("The clinician heard no murmur."),
+    Finding.CANNOT_TELL: translatable("The clinician could not judge this recording."),
 }
 _OUTCOME_WORDS = {
-    Outcome.REFER: "The clinician advises an examination in person.",
-    Outcome.NO_REFERRAL: "The clinician makes no referral.",
-    Outcome.RETAKE: "The clinician asks for a new recording.",
+    Outcome.REFER: translatable("The clinician advises an examination in person."),
+    Outcome.NO_REFERRAL: translatable("The clinician makes no referral."),
+    Outcome.RETAKE: translatable("The clinician asks for a new recording."),
 }
 
 

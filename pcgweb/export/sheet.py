@@ -13,6 +13,8 @@ INK, MUTED, ACCENT, RULE, TINT = "#14262b", "#52656b", "#0b6b6b", "#d3e2e3", "#e
 
 _FAMILY = "main"
 _LINE_MM_PER_PT = 0.47
+# Below the combining marks lie only Latin letters, each of which has a glyph of its own.
+_FIRST_SHAPED = "\u0300"
 
 # It reports every table that it drops in cutting a font down to the glyphs used.
 logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
@@ -52,10 +54,25 @@ class Sheet(FPDF):
         *,
         bold: bool = False,
         anchor: float = 0,
-    ) -> None:
-        """The report's own words, on the baseline `y`. `anchor` is 0.5 to centre them, 1 to end at `x`."""
-        self._style(size, colour, bold, shaped=False)
-        self.text(x - anchor * self.get_string_width(text), y, text)
+        width: float = WIDTH,
+    ) -> float:
+        """Sets the report's own words on the baseline `y`, and gives their width.
+
+        `anchor` is 0.5 to centre them, 1 to end at `x`. Words that are wider than `width` are set smaller.
+        """
+        text = text.replace("\u202f", "\xa0")
+        shaped = max(text, default="") >= _FIRST_SHAPED
+        self._style(size, colour, bold, shaped=shaped)
+        if (needed := self.get_string_width(text)) > width:
+            self._style(size * width / needed, colour, bold, shaped=shaped)
+            needed = width
+        if shaped:
+            # `text` never shapes. A cell does, and has its baseline 0.8 of the type's size below its top.
+            self.set_xy(x - anchor * needed, y - 0.8 * self.font_size)
+            self.cell(needed, self.font_size, text)
+        else:
+            self.text(x - anchor * needed, y, text)
+        return needed
 
     def paragraph(
         self,

@@ -11,10 +11,11 @@ from pathlib import Path
 from pcgweb.age import Age
 from pcgweb.audio.source import read_source
 from pcgweb.errors import PcgError, memory_errors
+from pcgweb.language import english, tr
 from pcgweb.manifest.columns import Header, names_no_site, read_header, read_position
 from pcgweb.manifest.paths import locator
 from pcgweb.manifest.people import common_age
-from pcgweb.manifest.tables import SAVE_AS, Table, read_tables, refusal
+from pcgweb.manifest.tables import Table, read_tables, refusal
 from pcgweb.recording import Position
 
 _MAX_TITLE_ROWS = 50
@@ -60,7 +61,9 @@ def read_manifest(path: str | os.PathLike[str], *, labelled: bool) -> list[Row]:
     try:
         data = read_source(path)
     except PcgError as error:
-        raise PcgError("bad_manifest", f"{Path(path).name}: {error}") from None
+        raise PcgError(
+            "bad_manifest", english("{file}: {reason}", file=Path(path).name, reason=error)
+        ) from None
     header, table = _find_header(read_tables(data), ["subject", "file"] + ["label"] * labelled)
     locate = locator(Path(path).parent)
     rows, faults = [], []
@@ -68,7 +71,10 @@ def read_manifest(path: str | os.PathLike[str], *, labelled: bool) -> list[Row]:
     for line, cells in table.records:
         if not cells:
             faults.append(
-                f"line {line}: it cannot be read from here on. Look for a quote that is not closed."
+                english(
+                    "line {line}: it cannot be read from here on. Look for a quote that is not closed.",
+                    line=line,
+                )
             )
         # Files that were joined end to end repeat their header.
         elif not header.is_repeated_in(cells):
@@ -81,14 +87,24 @@ def read_manifest(path: str | os.PathLike[str], *, labelled: bool) -> list[Row]:
                     if row.position is None and not names_no_site(site):
                         other_sites.setdefault(site, line)
             except PcgError as error:
-                faults.append(f"line {line}: {error}")
+                faults.append(english("line {line}: {reason}", line=line, reason=error))
     if faults:
-        more = [f"and {len(faults) - _MAX_NAMED_ROWS} more"] * (len(faults) > _MAX_NAMED_ROWS)
-        raise refusal("\n  ".join(["has rows to mend:", *faults[:_MAX_NAMED_ROWS], *more]))
+        more = [english("and {count} more", count=len(faults) - _MAX_NAMED_ROWS)] * (
+            len(faults) > _MAX_NAMED_ROWS
+        )
+        raise refusal(
+            "\n  ".join([english("The manifest has rows to mend:"), *faults[:_MAX_NAMED_ROWS], *more])
+        )
     if not rows:
-        raise refusal("has a header but no rows. Add a row for each recording.")
+        raise refusal(english("The manifest has a header but no rows. Add a row for each recording."))
     for site, line in islice(other_sites.items(), _MAX_NAMED_ROWS):
-        _log.warning("%r (line %d) is none of the four positions, so it is analysed without one.", site, line)
+        _log.warning(
+            tr(
+                "{site!r} (line {line}) is none of the four positions, so it is analysed without one.",
+                site=site,
+                line=line,
+            )
+        )
     if table.guessed:
         _warn_of_encoding(rows)
     rows = _with_one_age_each(rows)
@@ -107,15 +123,23 @@ def _find_header(tables: list[Table], needed: list[str]) -> tuple[Header, Table]
     if not found:
         columns = ", ".join([needed[0], "position", *needed[1:]])
         raise refusal(
-            f"has no column named {' or '.join(missing)}. Its header must name the columns {columns}; "
-            "or a column for each position may take the place of position and file."
+            english(
+                "The manifest has no column named {alternatives}. Its header must name the columns "
+                "{columns}; or a column for each position may take the place of position and file.",
+                alternatives=" or ".join(missing),
+                columns=columns,
+            )
         )
     header, table, line = found[0]
     header.check(line)
     if table.sheet and found[1:]:
         others = ", ".join(repr(other.sheet) for _, other, _ in found[1:])
         _log.warning(
-            "Only the sheet %r was read, and not %s. Put all rows on one sheet.", table.sheet, others
+            tr(
+                "Only the sheet {sheet!r} was read, and not {others}. Put all rows on one sheet.",
+                sheet=table.sheet,
+                others=others,
+            )
         )
     return header, table
 
@@ -129,28 +153,38 @@ def _rows(
         return PcgError("bad_manifest", text)
 
     if len(cells) > len(header.cells):
-        raise fault("it has more cells than the header. Put a name that holds a separator in quotes.")
+        raise fault(
+            english("it has more cells than the header. Put a name that holds a separator in quotes.")
+        )
     fields = {name: cells[at] for name, at in header.columns.items() if at < len(cells)}
     subject, site, label = (fields.get(name, "") for name in ("subject", "position", "label"))
     wide = header.wide_files(cells) if header.wide else []
     if any("\n" in cell or "\r" in cell for cell in (*fields.values(), *(file for *_, file in wide))):
-        raise fault("a cell runs over several lines. Look for a quote that is not closed.")
+        raise fault(english("a cell runs over several lines. Look for a quote that is not closed."))
     for name in ("subject", "file", "label") if labelled else ("subject", "file"):
         if not (fields.get(name) or (name == "file" and wide)):
-            raise fault("it names no file." if name == "file" and header.wide else f"the {name} is empty.")
+            raise fault(
+                english("it names no file.")
+                if name == "file" and header.wide
+                else english("the {name} is empty.", name=name)
+            )
     subject, label = (unicodedata.normalize("NFC", text) for text in (subject, label))
     age, warnings = None, []
     try:
         age = header.person.read_age(cells)
     except PcgError as error:
         # No reason to refuse the row: the recording can still be screened, as one of unknown age.
-        warnings.append(f"The age on line {line} was left out. {error}")
+        warnings.append(english("The age on line {line} was left out. {reason}", line=line, reason=error))
     person = age, header.person.read_symptoms(cells), tuple(warnings)
     rows = []
     for written, position, file in wide or [(site, read_position(site), fields["file"])]:
         path = locate(file)
         if labelled and not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for an overlong name)
-            raise fault(f"the file {file!r} does not exist. Paths count from the manifest's folder.")
+            raise fault(
+                english(
+                    "the file {file!r} does not exist. Paths count from the manifest's folder.", file=file
+                )
+            )
         rows.append((written, Row(line, subject, position, file, path, label or None, *person)))
     return rows
 
@@ -168,7 +202,11 @@ def _with_one_age_each(rows: list[Row]) -> list[Row]:
         if len(given) > 1:
             first, second = islice(given.values(), 2)
             warnings += (
-                f"Lines {first} and {second} give different ages, so any age between is allowed for.",
+                english(
+                    "Lines {first} and {second} give different ages, so any age between is allowed for.",
+                    first=first,
+                    second=second,
+                ),
             )
         return replace(row, age=common_age(list(given)), warnings=warnings)
 
@@ -181,9 +219,13 @@ def _warn_of_encoding(rows: list[Row]) -> None:
             (cell for cell in (row.subject, row.file, row.label or "") if not cell.isascii()), None
         ):
             _log.warning(
-                "The manifest is not Unicode and was read as Western European, which gives %r on line %d. "
-                "If that is wrong: %s",
-                *(odd, row.line, SAVE_AS),
+                tr(
+                    "The manifest is not Unicode and was read as Western European, "
+                    "which gives {cell!r} on line {line}. "
+                    'If that is wrong: Save it as "CSV UTF-8".',
+                    cell=odd,
+                    line=row.line,
+                )
             )
             return
 
@@ -193,8 +235,12 @@ def _for_training(rows: list[Row]) -> list[Row]:
     for row in rows:
         if (owner := owners.setdefault(row.path, row)).subject != row.subject:
             _log.warning(
-                "Lines %d and %d of the manifest give one file to two subjects, which flatters every figure.",
-                *(owner.line, row.line),
+                tr(
+                    "Lines {first} and {second} of the manifest give one file to two subjects, "
+                    "which flatters every figure.",
+                    first=owner.line,
+                    second=row.line,
+                )
             )
             break
     spellings = {"normal": "normal"}

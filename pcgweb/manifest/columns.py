@@ -8,6 +8,7 @@ from difflib import get_close_matches
 
 from pcgweb.audio.signals import words
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.manifest.people import PersonColumns
 from pcgweb.manifest.tables import refusal
 from pcgweb.recording import Position
@@ -63,11 +64,23 @@ class Header:
         for name, at in self.columns.items():
             ranks = [_rank(name, cell) for cell in self.cells]
             if ranks.count(ranks[at]) > 1:
-                raise refusal(f"has two columns named {name} on line {line}. Keep one.")
+                raise refusal(
+                    english(
+                        "The manifest has two columns named {name} on line {line}. Keep one.",
+                        name=name,
+                        line=line,
+                    )
+                )
         # Beside an unknown column, a missing one is more likely misspelt than left out.
         unknown = any(cell and not self._knows(at) for at, cell in enumerate(self.cells))
         if unknown and not self.wide and "position" not in self.columns:
-            raise refusal(f"has no column named position on line {line}. Add one; its cells may be empty.")
+            raise refusal(
+                english(
+                    "The manifest has no column named position on line {line}. Add one; its cells may be "
+                    "empty.",
+                    line=line,
+                )
+            )
 
     def wide_files(self, cells: Sequence[str]) -> list[tuple[str, Position | None, str]]:
         """Each file in a row, with its column's name and position. One at any other site has no position."""

@@ -14,8 +14,9 @@ from xml.etree import ElementTree
 from pcgweb.audio.limits import MAX_FILE_BYTES
 from pcgweb.audio.text import decode_text
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
-SAVE_AS = 'Save it as "CSV UTF-8".'
+SAVE_AS = english('Save it as "CSV UTF-8".')
 _SEPARATORS = ",;\t|"
 _MAX_CELLS = 10_000_000
 _FILLED_CELL = re.compile(rb'<(?:\w{1,9}:)?c [^<>]{0,200}?\br="([A-Z]{1,3})(\d{1,7})"[^<>/]{0,200}>')
@@ -35,8 +36,8 @@ class Table:
     guessed: bool = False
 
 
-def refusal(text: str) -> PcgError:
-    return PcgError("bad_manifest", f"The manifest {text}")
+def refusal(*sentences: str) -> PcgError:
+    return PcgError("bad_manifest", " ".join(sentences))
 
 
 def read_tables(data: bytes) -> list[Table]:
@@ -45,7 +46,7 @@ def read_tables(data: bytes) -> list[Table]:
         return _sheets(data)
     text, guessed = decode_text(data) or ("\0", False)
     if "\0" in text:
-        raise refusal(f"is not text in an encoding that can be read. {SAVE_AS}")
+        raise refusal(english("The manifest is not text in an encoding that can be read."), SAVE_AS)
     return [Table(_records(text, separator), guessed=guessed) for separator in _SEPARATORS]
 
 
@@ -94,7 +95,9 @@ def _sheets(data: bytes) -> list[Table]:
                 records = ((line, cells) for line, cells in enumerate(map(_trimmed, rows), 1) if cells)
                 tables.append(Table(records, about.name))
     except (CalamineError, zipfile.BadZipFile, NotImplementedError, UnicodeError, OSError):
-        raise refusal(f"is no workbook that can be read, or has a password. {SAVE_AS}") from None
+        raise refusal(
+            english("The manifest is no workbook that can be read, or has a password."), SAVE_AS
+        ) from None
     return tables
 
 
@@ -107,7 +110,14 @@ def _check_extent(archive: zipfile.ZipFile, name: str) -> None:
             columns = max(columns, sum((each - 64) * 26**at for at, each in enumerate(reversed(letters))))
             rows = max(rows, int(row))
     if columns * rows > _MAX_CELLS:
-        raise refusal(f"has cells as far out as row {rows} and column {columns}. Delete the stray ones.")
+        raise refusal(
+            english(
+                "The manifest has cells as far out as row {rows} and column {columns}. Delete the stray "
+                "ones.",
+                rows=rows,
+                columns=columns,
+            )
+        )
 
 
 def _shown(cell: object, padded: dict[int, str]) -> str:
@@ -123,7 +133,12 @@ def _padded_numbers(data: bytes) -> dict[int, str]:
     shown: list[str] = []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-            raise refusal(f"unpacks to more than {MAX_FILE_BYTES // 1_000_000} MB. {SAVE_AS}")
+            raise refusal(
+                english(
+                    "The manifest unpacks to more than {megabytes} MB.", megabytes=MAX_FILE_BYTES // 1_000_000
+                ),
+                SAVE_AS,
+            )
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
                 _check_extent(archive, name)

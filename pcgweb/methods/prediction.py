@@ -9,9 +9,7 @@ from pcgweb.recording import Value
 from pcgweb.runtime import Card, Metric
 
 NORMAL, ABNORMAL = "normal", "abnormal"
-TWO  # What the shipped cards say that a second stage was measured on.
-english("adults of BMD-HS, a source that it never saw")
-_CLASSES = (NORMAL, ABNORMAL)
+TWO_CLASSES = (NORMAL, ABNORMAL)
 # Where a card keeps its second stage's score: two metrics and an option.
 SCORE_ACCURACY, SCORE_GUESSING = "second_stage/accuracy", "second_stage/guessing"
 SCORE_MEASURED_ON = "second_stage_measured_on"
