@@ -30,7 +30,7 @@ def run_server(app: App, host: str, port: int) -> None:
 
 def session_id() -> str:
     """Empty outside a script's run."""
-    context = get_script_run_ctx()
+    context = get_script_run_ctx(suppress_warning=True)
     return context.session_id if context else ""
 
 

@@ -1,7 +1,7 @@
 """The chest seen from the front, as SVG plain enough for a browser and for fpdf2."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
 from pcgweb.language import tr
@@ -71,23 +71,25 @@ def chest_svg(
     current: Position | None = None,
     text: bool = True,
     ticks: bool = True,
+    mirrored: bool = False,
 ) -> str:
     """The chest with each position's verdict, or with the `current` position marked as the one to find.
 
-    Without `ticks`, "No murmur heard" is a grey dash: for an exam that is no all-clear.
+    Without `ticks`, "No murmur heard" is a grey dash: for an exam that is no all-clear. `mirrored`, it is
+    the chest as its owner sees it in a mirror.
     """
-    parts = [
+    anatomy = [
         _path(_BODY, fill=_SKIN, stroke=_EDGE, width=1.5),
         _path(_HEART, fill="#f3dfdc"),
         *_bones(),
         _path(_TRICUSPID_POINTER, stroke=_MUTED, width=1),
-        *(
-            _spot(position, (verdicts or {}).get(position), position is current, ticks)
-            for position in Position
-        ),
     ]
+    parts = [f'<g transform="matrix(-1 0 0 1 {WIDTH} 0)">', *anatomy, "</g>"] if mirrored else anatomy
+    for position, (x, y) in SPOTS.items():
+        place = (WIDTH - x if mirrored else x, y)
+        parts.append(_spot(place, (verdicts or {}).get(position), position is current, ticks))
     if text:
-        parts += map(_text, chest_labels(verdicts, current=current, ticks=ticks))
+        parts += map(_text, chest_labels(verdicts, current=current, ticks=ticks, mirrored=mirrored))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" '
         f'width="{WIDTH}" height="{HEIGHT}">{"".join(parts)}</svg>'
@@ -99,9 +101,15 @@ def verdict_colour(verdict: Verdict, *, ticks: bool = True) -> str:
 
 
 def chest_labels(
-    verdicts: Mapping[Position, Verdict] | None = None, *, current: Position | None = None, ticks: bool = True
+    verdicts: Mapping[Position, Verdict] | None = None,
+    *,
+    current: Position | None = None,
+    ticks: bool = True,
+    mirrored: bool = False,
 ) -> list[Label]:
     sides = {66: tr("Person's right"), 294: tr("Person's left")}
+    if mirrored:
+        sides = {66: tr("Your right"), 294: tr("Your left")}
     labels = [Label(x, 44, side, 15, False, _MUTED) for x, side in sides.items()]
     for position, (x, y) in _TAGS.items():
         name = position_name(position)
@@ -114,7 +122,7 @@ def chest_labels(
             (verdict.words, verdict_colour(verdict, ticks=ticks)) if verdict else (tr("Not recorded"), _MUTED)
         )
         labels += [Label(x, y - 2, name, 14, True, _INK), Label(x, y + 13, words, 12.5, False, colour)]
-    return labels
+    return [replace(label, x=WIDTH - label.x) for label in labels] if mirrored else labels
 
 
 def _bones() -> list[str]:
@@ -131,8 +139,8 @@ def _bones() -> list[str]:
     return [*parts, _path(_BREASTBONE, fill=_BONE, stroke=_EDGE, width=1)]
 
 
-def _spot(position: Position, verdict: Verdict | None, current: bool, ticks: bool) -> str:
-    x, y = SPOTS[position]
+def _spot(place: tuple[int, int], verdict: Verdict | None, current: bool, ticks: bool) -> str:
+    x, y = place
 
     def circle(radius: float, fill: str, stroke: str, width: float = 2) -> str:
         return (

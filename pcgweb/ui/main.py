@@ -8,8 +8,10 @@ from pcgweb.errors import PcgError, memory_errors
 from pcgweb.hosting.assets import asset
 from pcgweb.hosting.privacy import keep_private
 from pcgweb.hosting.streamlit_internals import queue_reruns
+from pcgweb.language import from_english, tr
 from pcgweb.ui import startup
 from pcgweb.ui.components.markup import notice, show
+from pcgweb.ui.state.language import follow_visitor
 
 # By the query parameter that opens it. Each is imported on first use.
 _PAGES = {
@@ -22,13 +24,14 @@ _PAGES = {
 def main() -> None:
     keep_private()
     queue_reruns()
+    follow_visitor()
     # Not a Material icon, which the browser would fetch from Google.
-    st.set_page_config("pcgweb: heart-sound screening", asset("logo.svg"), layout="wide")
+    st.set_page_config(tr("pcgweb: heart-sound screening"), asset("logo.svg"), layout="wide")
     st.html(f"<style>{asset('page.css')}</style>")
     page = next((_PAGES[name] for name in _PAGES if name in st.query_params), "pcgweb.ui.exam_page")
     try:
         with memory_errors():
             importlib.import_module(page).draw()
     except PcgError as error:
-        show(notice(error.message, "error"))
+        show(notice(from_english(error.message), "error"))
     startup.warm_up()

@@ -4,11 +4,13 @@ import streamlit as st
 
 from pcgweb.capture import close_recorder
 from pcgweb.hosting.assets import asset
+from pcgweb.language import from_english
 from pcgweb.presentation.chest import verdict_colour
 from pcgweb.presentation.wording import EMERGENCY, SIMULATED, position_name
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui.components import download, transfer
+from pcgweb.ui.components.language import language_switch
 from pcgweb.ui.components.markup import Html, muted, notice, picture, show, tag, title
 from pcgweb.ui.components.privacy import privacy_statement
 from pcgweb.ui.live import sharing
@@ -45,6 +47,7 @@ def header(page: PageState) -> None:
         brand("Heart-sound screening")
         st.button("Home", key="home", type="tertiary", on_click=go, args=(Screen.WELCOME,))
         st.button("Accuracy", key="accuracy", type="tertiary", on_click=go, args=(Screen.ACCURACY,))
+        language_switch()
     if destination := current_destination():
         destination.banner(page)
     if isinstance(page.step, Position) or page.step is Screen.SUMMARY:
@@ -58,7 +61,7 @@ def heading(text: str, eyebrow: str | None = None) -> None:
     page = current_page()
     show(
         tag("div", title(text, eyebrow), data_moves=str(page.moves), data_step=page.step.value),
-        *(notice(words, tone) for words, tone in page.notices),
+        *(notice(from_english(words), tone) for words, tone in page.notices),
     )
 
 

@@ -15,6 +15,7 @@ from pcgweb.recording import Position
 from pcgweb.settings import load_settings
 from pcgweb.ui.components.markup import Tone
 from pcgweb.ui.state.exam_state import ExamState
+from pcgweb.ui.state.setup import Setup
 
 _P = ParamSpec("_P")
 
@@ -51,6 +52,7 @@ class PageState:
     retaking: bool = False
     # Whether the matching screen proposes the free positions for the recordings that have none.
     guessing: bool = False
+    setup: Setup = field(default_factory=Setup)
     clinician: bool = False
     confirming_deletion: bool = False
     # The code and the message of the error that kept the exam from a clinic.
@@ -81,7 +83,7 @@ class PageState:
         vars(self).update(vars(PageState(moves=self.moves + 1, uploads=self.uploads + 1, lock=self.lock)))
 
     def say(self, text: str, tone: Tone = "info") -> None:
-        """Shown at the top of the page until the visitor moves on."""
+        """Shown at the top of the page until the visitor moves on. Make it with `english`, not `tr`."""
         self.notices.append((text, tone))
 
     def refuse(self, error: PcgError) -> None:

@@ -17,6 +17,7 @@ from pcgweb.ui.state import examples
 from pcgweb.ui.state.destination import ROUND_SCOPE, current_destination
 from pcgweb.ui.state.exam_state import ExamState, Origin, by_position
 from pcgweb.ui.state.page_state import PageState, Screen, Step, action, current_page
+from pcgweb.ui.state.setup import Setup
 from pcgweb.ui.state.uploads import Batch, Question
 
 # No larger file would fit in the tab.
@@ -89,6 +90,7 @@ class _SavedPage(_SavedExam):
 
     step: Step = Screen.WELCOME
     guessing: bool = False
+    setup: Setup = Setup()
     example: str | None = None
     opened: _SavedExam | None = None
     earlier: _SavedExam | None = None
@@ -101,6 +103,7 @@ def persist(page: PageState) -> None:
         **dict(_SavedExam.of(own)),
         step=page.step,
         guessing=page.guessing,
+        setup=page.setup,
         example=page.example_name,
         opened=opened and _SavedExam.of(opened, "opened."),
         earlier=earlier and _SavedExam.of(earlier, "earlier."),
@@ -191,6 +194,8 @@ def _restore(items: _Items, text: str) -> None:
     if (newer := page.own).begun:
         own.add(Batch(list(newer.counted), list(newer.unread), list(newer.questions)))
     page.own = own
+    if page.setup == Setup():
+        page.setup = notes.setup
     if notes.earlier and not page.earlier:
         page.earlier = notes.earlier.exam_state(items, "earlier.")
     if notes.opened:
