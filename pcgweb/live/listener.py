@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.recording import Position
 
 MAX_NAME_LENGTH = 60
@@ -45,13 +46,15 @@ class Listener:
 
 def checked_name(text: str) -> str:
     """The name on one line, without invisible characters."""
-    too_long = PcgError("bad_name", f"That name is too long. Use at most {MAX_NAME_LENGTH} characters.")
+    too_long = PcgError(
+        "bad_name", english("That name is too long. Use at most {count} characters.", count=MAX_NAME_LENGTH)
+    )
     if len(text) > 10 * MAX_NAME_LENGTH:
         raise too_long
     visible = (c for c in text if c.isspace() or c in _JOINERS or unicodedata.category(c)[0] != "C")
     name = " ".join("".join(visible).split())
     if not any(character.isalnum() for character in name):
-        raise PcgError("bad_name", "Enter your name, so that the person knows who is asking.")
+        raise PcgError("bad_name", english("Enter your name, so that the person knows who is asking."))
     if len(name) > MAX_NAME_LENGTH:
         raise too_long
     return name

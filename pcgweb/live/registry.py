@@ -9,6 +9,7 @@ from functools import cache
 from pcgweb.errors import PcgError
 from pcgweb.hosting.cleanup import rare_full_collections
 from pcgweb.hosting.streamlit_internals import is_connected
+from pcgweb.language import english
 from pcgweb.live.share import Share
 from pcgweb.live.tokens import digest, new_token
 from pcgweb.settings import load_settings
@@ -43,8 +44,10 @@ class Registry:
             if len(self._shares) >= self._limit:
                 raise PcgError(
                     "busy",
-                    "This server is sharing as many exams as it can. Try again in a few minutes, "
-                    "or record now and send the exam file.",
+                    english(
+                        "This server is sharing as many exams as it can. Try again in a few minutes, "
+                        "or record now and send the exam file."
+                    ),
                 )
             token, key = new_token(), new_token()
             share = self._shares[digest(token)] = Share(digest(key), session, self._connected, self._clock)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from enum import StrEnum
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.live.heart import RATE_HZ, HeartFeed
 from pcgweb.live.listener import Listener, PositionRequest, Standing, checked_name
 from pcgweb.live.snapshot import Snapshot
@@ -30,7 +31,7 @@ LISTENER_AWAY_S = 600
 WAITING_AWAY_S = 30
 _MOST_READ_S = 4
 
-ENDED = "This link does not work. Sharing has ended, or the link is incomplete. Ask for a new one."
+ENDED = english("This link does not work. Sharing has ended, or the link is incomplete. Ask for a new one.")
 
 
 class Ending(StrEnum):
@@ -115,7 +116,10 @@ class Share:
             if listener not in self.waiting:
                 return
             if len(self.allowed) >= MAX_LISTENERS:
-                raise PcgError("busy", f"At most {MAX_LISTENERS} people can listen. Remove one first.")
+                raise PcgError(
+                    "busy",
+                    english("At most {count} people can listen. Remove one first.", count=MAX_LISTENERS),
+                )
             listener.first_sample, listener.standing = self.heart.end, Standing.ALLOWED
 
     def dismiss(self, listener: Listener) -> None:
@@ -144,9 +148,11 @@ class Share:
             if self.ending:
                 raise PcgError("ended", ENDED)
             if len(self._joins) == MAX_JOINS_A_MINUTE and now - self._joins[0] < 60:
-                raise PcgError("busy", "There have been too many requests to join. Try again in a minute.")
+                raise PcgError(
+                    "busy", english("There have been too many requests to join. Try again in a minute.")
+                )
             if len(self.waiting) >= MAX_WAITING:
-                raise PcgError("busy", "Others are waiting for an answer. Try again in a minute.")
+                raise PcgError("busy", english("Others are waiting for an answer. Try again in a minute."))
             self._joins.append(now)
             key = new_token()
             listener = Listener(name, digest(key), session, now)

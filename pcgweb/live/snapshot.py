@@ -1,5 +1,7 @@
 """What a listener is shown of the exam. It leaves out the person's name and notes."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -28,7 +30,7 @@ class Snapshot:
     newest: Position | None = None
     revision: int = 0
 
-    def after(self, earlier: "Snapshot") -> Self:
+    def after(self, earlier: Snapshot) -> Self:
         """As the successor of `earlier`. The `revision` moves on only if something has changed."""
         new = [position for position, take in self.takes.items() if take is not earlier.takes.get(position)]
         known = [position for position in (*self.takes, earlier.newest, *new) if position in self.takes]

@@ -1,6 +1,6 @@
 """What the server tells the scripts of both pages, about twice a second."""
 
-from pcgweb.capture.coach import Coaching
+from pcgweb.capture.coach import Cue
 from pcgweb.recording import Position, Value
 
 
@@ -13,12 +13,17 @@ class Sound(Value):
 
 
 class Status(Value):
-    """`position` is where the recorder's microphone is, while it is open. `number` makes each one news."""
+    """Codes and no words, since the person and a listener may read different languages.
+
+    `position` is where the recorder's microphone is, while it is open. `cue` and `share` are the coach's.
+    `number` makes each one news.
+    """
 
     number: int = 0
     position: Position | None = None
     recording: bool = False
-    coaching: Coaching | None = None
+    cue: Cue | None = None
+    share: float = 0
     person_away: bool = False
     no_voice: bool = False
     hears_voice: bool = False

@@ -1,5 +1,7 @@
 """The conversation: each one hears all the others, and nobody hears anything during a recording."""
 
+from __future__ import annotations
+
 import math
 import threading
 import time
@@ -20,14 +22,14 @@ class VoiceMixer:
         self._lock = threading.Lock()
         self._speakers: list[Speaker] = []
 
-    def join(self, permitted: Callable[[], bool]) -> "Speaker":
+    def join(self, permitted: Callable[[], bool]) -> Speaker:
         """A place in the conversation, which is silent both ways whenever `permitted` is false."""
         speaker = Speaker(self, permitted)
         with self._lock:
             self._speakers = [*(other for other in self._speakers if other.permitted()), speaker]
         return speaker
 
-    def others(self, speaker: "Speaker") -> list["Speaker"]:
+    def others(self, speaker: Speaker) -> list[Speaker]:
         """Those whom this speaker can talk with just now."""
         if self._muted() or not speaker.permitted():
             return []

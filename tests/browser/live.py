@@ -5,6 +5,7 @@ import base64
 import numpy as np
 from playwright.sync_api import expect
 
+from pcgweb.language import tr, use_language
 from pcgweb.recording import Recording
 from tests.browser.driver import button, heading
 
@@ -108,6 +109,22 @@ def ask_to_join(listener, name="Dr Ames"):
 def allow(person, listener):
     button(person, "Allow").click()
     expect(heading(listener)).to_have_text("Listening live")
+
+
+def switch_language(page, code):
+    page.locator(".st-key-language_switch select").select_option(code)
+    expect(page.locator(".st-key-language_switch label")).to_have_attribute("data-code", code)
+
+
+def said(code, text, position=None, **values):
+    """A message as a reader of this language must see it."""
+    with use_language(code):
+        return tr(text, **values, **({"position": position.words} if position else {}))
+
+
+def calls(page):
+    """Changes whenever a call is made anew."""
+    return page.evaluate("Object.values(pcgwebCalls).map(call => [call.name, call.attempt, call.state])")
 
 
 def monitor(listener):

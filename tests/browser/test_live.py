@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from pcgweb.presentation.wording import MODEL_TRANSLATED
+from pcgweb.recording import Position
 from tests.browser import cloud, live
 from tests.browser.driver import (
     arrive,
@@ -19,6 +21,7 @@ from tests.browser.driver import (
     upload,
     verdict,
 )
+from tests.browser.live import said
 from tests.browser.network import nginx
 from tests.browser.test_access import AXE, OVERFLOWING, SERIOUS
 
@@ -100,6 +103,46 @@ def test_a_listener_sees_the_exam_from_allow_until_stop_and_no_other_host_is_ask
     expect(button(person, "Share live")).to_be_visible()
     assert elsewhere(asked, server) == cloud.EXPECTED_ELSEWHERE
     assert [word for word in ("Ames", path[-32:], "Traceback") if word in server.log()] == []
+
+
+def test_each_reads_the_other_in_their_own_language_and_a_switch_loses_nothing(server, visit, tmp_path):
+    person = visit(server, width=320, path="/?lang=en")
+    begin(person)
+    upload(person, exam_files(tmp_path)[0])
+    expect(verdict(person)).to_have_text("No murmur heard")
+    link = live.share(person)
+    assert "lang" not in link
+    live.switch_language(person, "es")
+    expect(person.get_by_role("link", name=said("es", "Listener's link"))).to_have_attribute("href", link)
+
+    listener = visit(server, width=320, path=path_of(link, server), locale="hi-IN")
+    button(listener, said("hi", "Ask to join")).click()
+    refusal = "Enter your name, so that the person knows who is asking."
+    expect(listener.get_by_role("alert")).to_have_text(said("hi", refusal))
+    listener.get_by_role("textbox", name=said("hi", "Your name")).fill("Volume")
+    live.switch_language(listener, "fr")
+    expect(listener.get_by_role("alert")).to_have_text(said("fr", refusal))
+    button(listener, said("fr", "Ask to join")).click()
+    # A name that is also a message stays as it was typed.
+    expect(person.get_by_text(said("es", "{name} asks to listen.", name="Volume"))).to_be_visible()
+    button(person, said("es", "Allow")).click()
+    expect(verdict(listener)).to_have_text(said("fr", "No murmur heard"))
+    button(listener, said("fr", "Ask for {position}", Position.TRICUSPID)).click()
+    asks = said("es", "{name} asks for the {position} position.", Position.TRICUSPID, name="Volume")
+    expect(person.get_by_text(asks)).to_be_visible()
+    assert faults(person) + faults(listener) == []
+
+    listener.get_by_role("radio", name=said("fr", "Bell")).check()
+    live.switch_language(listener, "pt")
+    expect(listener.get_by_role("radio", name=said("pt", "Bell"))).to_be_checked()
+    expect(live.monitor(listener)).to_contain_text(said("pt", "The microphone is closed"))
+    expect(button(listener, said("pt", "Turn on voice"))).to_be_visible()
+    expect(listener.get_by_text(said("pt", MODEL_TRANSLATED))).to_be_visible()
+    listener.reload()
+    expect(verdict(listener)).to_have_text(said("pt", "No murmur heard"))
+    expect(verdict(person)).to_have_text(said("es", "No murmur heard"))
+    button(person, said("es", "Stop sharing")).click()
+    expect(heading(listener)).to_have_text(said("pt", "Sharing has ended"))
 
 
 def test_both_come_back_from_a_reload_through_nginx_until_removed_or_deleted(serve, visit, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 from scipy.ndimage import find_objects, label, maximum_filter1d
 
-from pcgweb.recording import Recording
+from pcgweb.recording import Position, Recording
 from tests.browser import live
 from tests.browser.driver import begin, button, heading, verdict
 from tests.browser.microphone import (
@@ -24,6 +24,10 @@ pytestmark = pytest.mark.slow
 
 SOURCE = heart()
 AUDIBLE = 0.02
+NOTE_TITLES = """title => {
+  window.titles = [title.textContent];
+  new MutationObserver(() => titles.push(title.textContent)).observe(title, { childList: true });
+}"""
 
 
 def hear(listener, duration_s, since_ms=None):
@@ -113,8 +117,19 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
 
     start(person, hands_free=False)
     live.expect_monitor(listener, state="recording")
+    # Both change their language in the middle of the recording, and no call is made anew.
+    calls = live.calls(person), live.calls(listener)
+    live.monitor(listener).locator(".title").evaluate(NOTE_TITLES)
+    live.switch_language(person, "es")
+    live.switch_language(listener, "fr")
     recording_ms, saving_ms = (began_ms(person, phase) for phase in ("recording", "saving"))
     assert_heard_faithfully(hear(listener, 12, recording_ms + 2000))
+    assert (live.calls(person), live.calls(listener)) == calls
+    assert live.said("fr", "Recording the {position} position", Position.AORTIC) in listener.evaluate(
+        "titles"
+    )
+    for page in (person, listener):
+        live.switch_language(page, "en")
     at_person, at_listener = (
         [each for each in page.evaluate("voice") if recording_ms < each["at"] < saving_ms]
         for page in (person, listener)

@@ -1,27 +1,31 @@
 // The listener's link, to copy or to scan. It folds up once somebody has been allowed in.
 
 import { change } from "./live_dom.js";
-import { WORDS } from "./live_words.js";
+import { translateMarkup, translator } from "./messages.js";
 
-export default function ({ parentElement, data: { link, code, folded } }) {
+export default function ({ parentElement, data: { link, code, folded, words } }) {
+  const translate = translator(JSON.parse(words));
   const part = (selector) => parentElement.querySelector(selector);
   const root = part(".invitation");
   const unfold = (open) => {
     root.classList.toggle("folded", !open);
-    change(part(".toggle"), { textContent: WORDS.toggleCode, ariaExpanded: String(open) });
+    change(part(".toggle"), { ariaExpanded: String(open) });
   };
-  change(part("a"), { href: link, textContent: WORDS.link });
-  change(part(".code"), { src: code, alt: WORDS.code });
-  change(part(".invite"), { textContent: WORDS.invite });
+  if (root.words !== words) {
+    root.words = words;
+    translateMarkup(root, translate);
+    part(".outcome").textContent = "";
+  }
+  change(part("a"), { href: link });
+  change(part(".code"), { src: code, alt: translate("code") });
   change(part(".address"), { textContent: link });
-  change(part(".copy"), { textContent: WORDS.copy });
   part(".toggle").onclick = () => unfold(root.classList.contains("folded"));
   part(".copy").onclick = async () => {
     try {
       await navigator.clipboard.writeText(link);
-      part(".outcome").textContent = WORDS.copied;
+      part(".outcome").textContent = translate("copied");
     } catch {
-      part(".outcome").textContent = WORDS.notCopied;
+      part(".outcome").textContent = translate("notCopied");
     }
   };
   if (root.dataset.folded === String(folded)) return;

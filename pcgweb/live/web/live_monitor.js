@@ -2,7 +2,7 @@
 
 import { change } from "./live_dom.js";
 import { HeartPlayback } from "./live_playback.js";
-import { WORDS } from "./live_words.js";
+import { translateMarkup, translator } from "./messages.js";
 import { Waveform } from "./waveform.js";
 
 const DRAW_EVERY_MS = 60;
@@ -12,8 +12,8 @@ const REWIND_AGAIN_MS = 1500;
 const UNMOUNTED_MS = 150;
 
 const waveform = new Waveform();
-const choices = { band: "Wide", volumeDb: 0 };
-let card, page, playback, ending, unmounted, status, statusAt, nextSample, rewoundAt;
+const choices = { band: "Wide", volumeDb: 0 }; // not translated
+let card, page, translate, playback, ending, unmounted, status, statusAt, nextSample, rewoundAt;
 
 const part = (name) => card.querySelector(`.${name}`);
 
@@ -56,21 +56,23 @@ function receive({ start, pcm, oldest }) {
 
 // The state, its heading and the line under that.
 function describe() {
-  if (performance.now() - statusAt > OFFLINE_AFTER_MS) return ["offline", ...WORDS.offline];
-  if (status.person_away) return ["away", ...WORDS.away];
-  if (!status.position) return ["idle", ...WORDS.idle];
+  const silent = (state) => [state, translate(`title_${state}`), translate(`hint_${state}`)];
+  if (performance.now() - statusAt > OFFLINE_AFTER_MS) return silent("offline");
+  if (status.person_away) return silent("away");
+  if (!status.position) return silent("idle");
   const state = status.recording ? "recording" : "listening";
-  return [state, WORDS[state][status.position], WORDS.cues[status.coaching?.cue] ?? WORDS.cues.listening];
+  const position = JSON.parse(page.positions)[status.position];
+  return [state, translate(`title_${state}`, { position }), translate(`cue_${status.cue ?? "listening"}`)];
 }
 
 function draw() {
   const [state, title, cue] = describe();
   const path = playback.call ? "webrtc" : "websocket";
-  change(card.dataset, { state, path, cue: status.coaching?.cue ?? "" });
+  change(card.dataset, { state, path, cue: status.cue ?? "" });
   change(part("title"), { textContent: title });
   change(part("cue"), { textContent: cue });
-  change(part("path"), { textContent: WORDS.paths[path] });
-  change(part("share"), { value: status.coaching?.share ?? 0 });
+  change(part("path"), { textContent: translate(`path_${path}`) });
+  change(part("share"), { value: status.share ?? 0 });
   change(part("sound"), { hidden: playback.running });
   if (status.position || playback.behind) waveform.add(playback.newlyPlayed(), playback.context.sampleRate);
   else if (waveform.columns.length) waveform.clear();
@@ -85,12 +87,8 @@ function choose(changes) {
 }
 
 function wire() {
-  card.ariaLabel = WORDS.monitor;
-  part("trace").ariaLabel = WORDS.waveform;
-  part("share").ariaLabel = WORDS.recorded;
-  part("bands").ariaLabel = WORDS.filter;
-  part("sound").textContent = WORDS.soundOn;
-  part("volume span").textContent = WORDS.volume;
+  translate = translator(JSON.parse(page.words));
+  translateMarkup(card, translate);
   Object.assign(part("volume input"), {
     value: choices.volumeDb,
     oninput: ({ target }) => choose({ volumeDb: target.valueAsNumber }),
@@ -99,7 +97,7 @@ function wire() {
     const [label, input] = ["label", "input"].map((name) => document.createElement(name));
     Object.assign(input, { type: "radio", name: "band", checked: band === choices.band });
     input.onchange = () => choose({ band });
-    label.append(input, WORDS.filters[band]);
+    label.append(input, translate(band));
     return label;
   });
   part("bands").replaceChildren(...options);
@@ -108,7 +106,7 @@ function wire() {
 export default function ({ parentElement, data }) {
   clearTimeout(unmounted);
   const mounted = parentElement.querySelector(".monitor");
-  const fresh = mounted !== card;
+  const fresh = mounted !== card || data.words !== page.words;
   [card, page] = [mounted, data];
   if (!playback) begin();
   if (fresh) wire();

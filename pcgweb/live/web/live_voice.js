@@ -4,7 +4,7 @@
 // cancellation to the whole device, and Safari mutes the first microphone when a second is opened.
 
 import { change } from "./live_dom.js";
-import { WORDS } from "./live_words.js";
+import { translator } from "./messages.js";
 
 const VOICE = { echoCancellation: true, noiseSuppression: true, autoGainControl: true };
 // The recorder's phases from the beep before a recording until it has ended.
@@ -14,7 +14,7 @@ const REOPEN_AFTER_MS = 400;
 const UNMOUNTED_MS = 1000;
 
 const speaker = new Audio();
-let root, wanted, microphone, opening, refused, soundBlocked, unmounted;
+let root, translate, wanted, microphone, opening, refused, soundBlocked, unmounted;
 
 const recorderIsOpen = () => (window.pcgwebRecorderPhase ?? "ended") !== "ended";
 const currentCall = () => (root && window.pcgwebCalls?.voice?.connected ? window.pcgwebCalls.voice : null);
@@ -68,20 +68,21 @@ function standing() {
 function render() {
   const state = standing();
   change(root.dataset, { state, microphone: microphone ? "open" : "closed" });
-  change(root.querySelector("p"), { textContent: WORDS.voice[state] });
+  change(root.querySelector("p"), { textContent: translate(state) });
   change(root.querySelector(".talk"), {
-    textContent: wanted ? WORDS.microphoneOff : WORDS.microphoneOn,
+    textContent: translate(wanted ? "microphoneOff" : "microphoneOn"),
     hidden: state === "none" && !wanted,
   });
-  change(root.querySelector(".sound"), { textContent: WORDS.soundOn, hidden: !soundBlocked });
+  change(root.querySelector(".sound"), { textContent: translate("soundOn"), hidden: !soundBlocked });
 }
 
 for (const event of ["pcgweb-live", "pcgweb-recorder"]) window.addEventListener(event, update);
 // After a reload, a browser plays nothing until it is tapped.
 document.addEventListener("click", () => soundBlocked && play());
 
-export default function ({ parentElement }) {
+export default function ({ parentElement, data }) {
   clearTimeout(unmounted);
+  translate = translator(JSON.parse(data.words));
   const mounted = (root = parentElement.querySelector(".voice"));
   root.querySelector(".talk").onclick = () => {
     [wanted, refused] = [!wanted, false];

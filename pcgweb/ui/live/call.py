@@ -110,7 +110,8 @@ class Call:
                     translations={"start": _START},
                 )
             except Exception as error:  # aiortc meets a bad description with whatever its parser trips over
-                _LOG.warning("A WebRTC connection could not be set up (%s).", type(error).__name__)
+                cause = type(error).__name__
+                _LOG.warning("A WebRTC connection could not be set up (%s).", cause)  # not translated
                 self._blocked = True
 
     def _prepare(self) -> None:

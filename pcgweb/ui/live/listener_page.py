@@ -6,27 +6,34 @@ import streamlit as st
 
 from pcgweb.hosting.admission import free_when_gone
 from pcgweb.hosting.assets import asset, script
+from pcgweb.language import from_english, tr, translatable
 from pcgweb.live.heart import RATE_HZ
 from pcgweb.live.listener import MAX_NAME_LENGTH, Listener, Standing
 from pcgweb.live.share import ENDED, Ending, Share
 from pcgweb.live.snapshot import Snapshot
 from pcgweb.live.status import Sound, Status
+from pcgweb.presentation.wording import translation_notice
+from pcgweb.recording import Position
 from pcgweb.ui import startup
-from pcgweb.ui.components.markup import card, muted, notice, picture, show, tag, title
-from pcgweb.ui.live import widgets
+from pcgweb.ui.components import layout
+from pcgweb.ui.components.language import language_switch
+from pcgweb.ui.components.markup import card, muted, notice, show, tag, title
+from pcgweb.ui.live import widgets, words
 from pcgweb.ui.live.listener_state import ListenerState, current_listener
 
 POLL_S = 0.5
 _NAME_KEY = "live_name"
 _ENDINGS = {
-    Ending.STOPPED: "The person has stopped sharing. This link no longer works.",
-    Ending.PERSON_GONE: "The person's page was closed, or lost its connection. This link no longer works.",
-    Ending.UNATTENDED: "Nobody listened for a long time. This link no longer works.",
+    Ending.STOPPED: translatable("The person has stopped sharing. This link no longer works."),
+    Ending.PERSON_GONE: translatable(
+        "The person's page was closed, or lost its connection. This link no longer works."
+    ),
+    Ending.UNATTENDED: translatable("Nobody listened for a long time. This link no longer works."),
 }
 _DISMISSALS = {
-    Standing.DECLINED: "The person has declined your request.",
-    Standing.REMOVED: "The person has removed you from this exam.",
-    Standing.GONE: "You were away for too long. Ask to join again.",
+    Standing.DECLINED: translatable("The person has declined your request."),
+    Standing.REMOVED: translatable("The person has removed you from this exam."),
+    Standing.GONE: translatable("You were away for too long. Ask to join again."),
 }
 
 _monitor = st.components.v2.component(
@@ -41,12 +48,16 @@ def draw() -> None:
     free_when_gone()
     state = current_listener()
     # Each part has a fixed place, so that a new result never remounts the sound.
-    unseen, top, body, calls = (st.container(key=key) for key in ("unseen", "top", "body", "live_unseen"))
+    unseen, top, body, bottom, calls = (
+        st.container(key=key) for key in ("unseen", "top", "body", "bottom", "live_unseen")
+    )
     state.drawn = _basis(state)
     share, listener, snapshot = state.share, state.listener, state.snapshot
-    with top:
-        name = tag("span", tag("strong", "pcgweb"), tag("span", "Heart-sound screening"))
-        show(picture(asset("logo.svg"), "", "logo"), name, style_class="brand")
+    with top, st.container(horizontal=True, vertical_alignment="center", wrap=False, key="header"):
+        layout.brand(tr("Heart-sound screening"))
+        language_switch()
+    with bottom:
+        show(*map(muted, translation_notice()), layout.usage_statistics())
     with unseen:
         widgets.add_styles()
         if share and not share.ending:
@@ -60,38 +71,46 @@ def draw() -> None:
     with body:
         if not share or share.ending:
             ending = share and share.ending
-            show(title("Sharing has ended"), notice(_ENDINGS[ending] if ending else ENDED))
+            show(
+                title(tr("Sharing has ended")),
+                notice(tr(_ENDINGS[ending]) if ending else from_english(ENDED)),
+            )
         elif snapshot:
             _listen(state, snapshot)
         elif not listener or listener.standing in _DISMISSALS:
             _join(state, listener)
         elif listener.session != state.session:
-            show(title("You are listening in another tab"), muted("Reload this page to listen here instead."))
+            show(
+                title(tr("You are listening in another tab")),
+                muted(tr("Reload this page to listen here instead.")),
+            )
         else:
             show(
-                title("Waiting to be let in"),
+                title(tr("Waiting to be let in")),
                 notice(
-                    "Your request is on the person's screen. This page goes on by itself once they agree."
+                    tr("Your request is on the person's screen. This page goes on by itself once they agree.")
                 ),
             )
-            st.button("Withdraw the request", key="live_leave", on_click=state.leave)
+            st.button(tr("Withdraw the request"), key="live_leave", on_click=state.leave)
     with calls:
         for call in state.calls.values() if snapshot else ():
             call.draw()
 
 
 def _join(state: ListenerState, earlier: Listener | None) -> None:
-    show(title("Listen to a heart exam", "Live"))
+    show(title(tr("Listen to a heart exam"), tr("Live")))
     with card("live_join"):
-        problem = state.refusal or (earlier and _DISMISSALS[earlier.standing])
+        problem = (
+            from_english(state.refusal) if state.refusal else earlier and tr(_DISMISSALS[earlier.standing])
+        )
         show(
-            tag("p", "The person will see your name. You hear and see nothing until they allow it."),
-            muted("Use headphones: small speakers cannot play heart sounds."),
+            tag("p", tr("The person will see your name. You hear and see nothing until they allow it.")),
+            muted(tr("Use headphones: small speakers cannot play heart sounds.")),
             notice(problem, "error") if problem else None,
         )
         with st.form("live_join", border=False):
-            st.text_input("Your name", key=_NAME_KEY, max_chars=MAX_NAME_LENGTH, autocomplete="name")
-            st.form_submit_button("Ask to join", key="live_ask", type="primary", on_click=_ask_to_join)
+            st.text_input(tr("Your name"), key=_NAME_KEY, max_chars=MAX_NAME_LENGTH, autocomplete="name")
+            st.form_submit_button(tr("Ask to join"), key="live_ask", type="primary", on_click=_ask_to_join)
 
 
 def _ask_to_join() -> None:
@@ -105,11 +124,17 @@ def _listen(state: ListenerState, snapshot: Snapshot) -> None:
     from pcgweb.ui.live import listener_results
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        show(title("Listening live"))
-        st.button("Leave", key="live_leave", on_click=state.leave)
+        show(title(tr("Listening live")))
+        st.button(tr("Leave"), key="live_leave", on_click=state.leave)
     sound, chest = st.columns([3, 2])
     with sound, card("live_monitor"):
-        _monitor(key="live_monitor", data={"rateHz": RATE_HZ, "filters": json.dumps(FILTERS_HZ)})
+        data = {
+            "rateHz": RATE_HZ,
+            "filters": json.dumps(FILTERS_HZ),
+            "positions": json.dumps({position.value: position.words for position in Position}),
+            "words": words.for_script(words.MONITOR | {band: band for band in FILTERS_HZ}),
+        }
+        _monitor(key="live_monitor", data=data)
         widgets.voice_controls()
     with chest, card("live_chest"):
         listener_results.chest(snapshot)
@@ -142,11 +167,13 @@ def _poll() -> None:
 def _status(state: ListenerState, share: Share, listener: Listener) -> Status:
     activity, voice = share.heart.activity, state.calls["voice"]
     listener.webrtc_blocked = voice.blocked
+    coaching = activity.coaching if activity else None
     return Status(
         number=state.polls,
         position=activity.position if activity else None,
         recording=bool(activity and activity.recording),
-        coaching=activity.coaching if activity else None,
+        cue=coaching.cue if coaching else None,
+        share=coaching.share if coaching else 0,
         person_away=not share.person_present,
         no_voice=voice.blocked or share.webrtc_blocked,
         hears_voice=voice.hears_voice,

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pcgweb.exam.exam import Exam, Take
 from pcgweb.exam.next_step import Advice, NextStep, Reason
+from pcgweb.language import from_english, tr, translatable
 from pcgweb.live.listener import PositionRequest
 from pcgweb.live.snapshot import Snapshot
 from pcgweb.presentation import wording
@@ -15,16 +16,18 @@ from pcgweb.ui.components import result
 from pcgweb.ui.components.markup import card, muted, notice, picture, show, tag
 from pcgweb.ui.live.listener_state import ListenerState
 
-_SET_ASIDE = "A murmur was heard in a recording that was replaced or left out, and does not count."
-_UNREAD = "This leaves out a file that could not be read, and may hold a murmur."
+_SET_ASIDE = translatable(
+    "A murmur was heard in a recording that was replaced or left out, and does not count."
+)
+_UNREAD = translatable("This leaves out a file that could not be read, and may hold a murmur.")
 
 
 def chest(snapshot: Snapshot) -> None:
     if position := snapshot.position:
-        alt = f"The chest from the front, with the {position.value} spot marked."
+        alt = tr("The chest from the front, with the {position} spot marked.", position=position.words)
         show(
             picture(chest_svg(current=position), alt, "chest"),
-            muted(f"Their page is at the {position.value} position."),
+            muted(tr("Their page is at the {position} position.", position=position.words)),
         )
     else:
         show(result.chest(snapshot.verdicts, ticks=snapshot.clear and not snapshot.murmur_set_aside))
@@ -37,7 +40,7 @@ def draw(state: ListenerState, snapshot: Snapshot) -> None:
     )
     with overall:
         if snapshot.example:
-            show(notice("The person has an example open. These are not their own recordings.", "warning"))
+            show(notice(tr("The person has an example open. These are not their own recordings."), "warning"))
         if snapshot.exam and snapshot.advice:
             with card("live_overall"):
                 _overall(snapshot, snapshot.exam, snapshot.advice)
@@ -50,24 +53,26 @@ def draw(state: ListenerState, snapshot: Snapshot) -> None:
         if shown := _replayed(state, snapshot):
             take = snapshot.takes[shown]
             with card("findings"):
-                show(tag("h2", f"{wording.position_name(shown)} position"))
+                show(tag("h2", tr("Result at the {position} position", position=shown.words)))
                 result.findings(take, quiet=True, age_years=snapshot.age_years)
-            result.sound(take, f"Replay the {shown.value} position")
-        show(muted("A screening aid, not a diagnosis. It cannot detect or rule out a heart attack."))
+            result.sound(take, tr("Replay the {position} position", position=shown.words))
+        show(muted(tr("A screening aid, not a diagnosis. It cannot detect or rule out a heart attack.")))
 
 
 def _overall(snapshot: Snapshot, exam: Exam, advice: Advice) -> None:
     notes = [*cautions(advice, [take.analysis for take in exam.takes], snapshot.age_years)]
     if exam.summary.verdict is not Verdict.MURMUR:
-        notes += [_SET_ASIDE] * snapshot.murmur_set_aside + [_UNREAD] * bool(exam.unread)
+        notes += [tr(_SET_ASIDE)] * snapshot.murmur_set_aside + [tr(_UNREAD)] * bool(exam.unread)
     # As on the person's page, an exam that is under way has cleared nobody yet.
     under_way = snapshot.position is not None and len(snapshot.takes) < len(Position)
     pressing = advice.next_step is not NextStep.NONE and advice.next_step_reasons != (Reason.INCONCLUSIVE,)
     ticks = snapshot.clear and not (notes or under_way)
     show(
-        result.step_banner(advice, *notes) if pressing or not under_way else muted("The exam is under way."),
+        result.step_banner(advice, *notes)
+        if pressing or not under_way
+        else muted(tr("The exam is under way.")),
         result.banner(exam.summary.verdict, wording.describe_exam(exam), ticks=ticks),
-        *(notice(warning, "warning") for warning in exam.warnings),
+        *(notice(from_english(warning), "warning") for warning in exam.warnings),
     )
 
 
@@ -77,7 +82,7 @@ def _position(
     take, where = snapshot.takes.get(position), position.value
     asked = None
     if request and request.position is position:
-        answer = "They answered: not now." if request.declined else "You have asked for this."
+        answer = tr("They answered: not now.") if request.declined else tr("You have asked for this.")
         asked = tag("p", answer, style_class="live", role="status")
     show(
         tag("h2", wording.position_name(position)),
@@ -88,10 +93,12 @@ def _position(
     )
     with st.container(key=f"live_choices_{where}"):
         if take:
-            key = f"live_replay_{where}"
-            st.button(f"Replay {where}", key=key, type="tertiary", on_click=_replay, args=(state, position))
+            label, key = tr("Replay {position}", position=position.words), f"live_replay_{where}"
+            st.button(label, key=key, type="tertiary", on_click=_replay, args=(state, position))
         st.button(
-            f"Ask to retake {where}" if take else f"Ask for {where}",
+            tr("Ask to retake {position}", position=position.words)
+            if take
+            else tr("Ask for {position}", position=position.words),
             key=f"live_request_{where}",
             type="tertiary",
             on_click=state.request,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from pcgweb.hosting.streamlit_internals import session_id
+from pcgweb.language import english
 from pcgweb.live.heart import HeartFeed
 from pcgweb.live.links import REPLICA_HEADER, listener_link
 from pcgweb.live.registry import Ownership, registry
@@ -13,12 +14,18 @@ from pcgweb.settings import load_settings
 from pcgweb.ui.state.page_state import PageState, action, current_page
 
 _KEY = "live_sharing"
-_LOST = "Live sharing has ended, because this page was away for too long or the server was restarted."
+_LOST = english(
+    "Live sharing has ended, because this page was away for too long or the server was restarted."
+)
 _ENDINGS = {
-    None: "Live sharing has moved to another tab.",
-    Ending.STOPPED: "Live sharing was stopped in another tab.",
-    Ending.PERSON_GONE: f"Live sharing has ended, because this page was away for over {GRACE_S} seconds.",
-    Ending.UNATTENDED: f"Live sharing has ended, because nobody listened for {UNATTENDED_S // 60} minutes.",
+    None: english("Live sharing has moved to another tab."),
+    Ending.STOPPED: english("Live sharing was stopped in another tab."),
+    Ending.PERSON_GONE: english(
+        "Live sharing has ended, because this page was away for over {seconds} seconds.", seconds=GRACE_S
+    ),
+    Ending.UNATTENDED: english(
+        "Live sharing has ended, because nobody listened for {minutes} minutes.", minutes=UNATTENDED_S // 60
+    ),
 }
 
 

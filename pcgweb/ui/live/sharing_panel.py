@@ -7,6 +7,7 @@ import streamlit as st
 from pcgweb.errors import PcgError
 from pcgweb.hosting.assets import asset, script
 from pcgweb.hosting.streamlit_internals import Container, session_id
+from pcgweb.language import english, from_english, tr
 from pcgweb.live.listener import Listener, PositionRequest
 from pcgweb.live.share import Share
 from pcgweb.live.snapshot import Snapshot
@@ -14,7 +15,7 @@ from pcgweb.live.status import Status
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui.components.markup import data_url, muted, notice, show, tag
-from pcgweb.ui.live import sharing, widgets
+from pcgweb.ui.live import sharing, widgets, words
 from pcgweb.ui.live.call import Call
 from pcgweb.ui.state.exam_state import ExamState
 from pcgweb.ui.state.page_state import PageState, Screen, current_page, go
@@ -52,7 +53,9 @@ def prepare(page: PageState) -> None:
 def controls(page: PageState, bar: Container, link: Container, offer: Container) -> None:
     if not (panel := _panel()):
         if page.step not in (Screen.EMERGENCY, Screen.ACCURACY):
-            offer.button("Share live", key="live_share", icon=":material/headphones:", on_click=sharing.start)
+            offer.button(
+                tr("Share live"), key="live_share", icon=":material/headphones:", on_click=sharing.start
+            )
         return
     panel.drawn = _basis(panel)
     with bar:
@@ -64,11 +67,13 @@ def controls(page: PageState, bar: Container, link: Container, offer: Container)
             if panel.share.allowed:
                 widgets.voice_controls()
             else:
-                show(tag("p", "Sharing is on. Nobody is listening yet.", style_class="live", role="status"))
-            st.button("Stop sharing", key="live_stop", on_click=_stop)
+                show(
+                    tag("p", tr("Sharing is on. Nobody is listening yet."), style_class="live", role="status")
+                )
+            st.button(tr("Stop sharing"), key="live_stop", on_click=_stop)
     with link, st.container(key="card_live_link"):
         data = {"link": sharing.current_link(), "code": panel.code, "folded": bool(panel.share.allowed)}
-        _link(key="live_link_widget", data=data)
+        _link(key="live_link_widget", data=data | {"words": words.for_script(words.LINK)})
 
 
 def voice_call() -> None:
@@ -113,45 +118,51 @@ def _people() -> None:
         _listening(share, listener, said_no_voice=no_voice)
     for listener in share.waiting:
         with _row(f"asks_{listener.id}"):
+            asks = tr("{name} asks to listen.", name=listener.name)
             show(
-                tag("p", f"{listener.name} asks to listen.", style_class="live", role="alert"),
-                muted("Allow only someone to whom you sent the link."),
+                tag("p", asks, style_class="live", role="alert"),
+                muted(tr("Allow only someone to whom you sent the link.")),
             )
-            with st.container(horizontal=True, wrap=False, width="content"):
+            with st.container(horizontal=True, width="content"):
                 key = f"live_allow_{listener.id}"
-                st.button("Allow", key=key, type="primary", on_click=_allow, args=(listener,))
-                st.button("Decline", key=f"live_decline_{listener.id}", on_click=_dismiss, args=(listener,))
+                st.button(tr("Allow"), key=key, type="primary", on_click=_allow, args=(listener,))
+                st.button(
+                    tr("Decline"), key=f"live_decline_{listener.id}", on_click=_dismiss, args=(listener,)
+                )
     if panel.refusal and share.waiting:
-        show(notice(panel.refusal, "error"))
+        show(notice(from_english(panel.refusal), "error"))
 
 
 def _listening(share: Share, listener: Listener, *, said_no_voice: bool) -> None:
     name, present = listener.name, share.is_present(listener)
     with _row(f"listens_{listener.id}"):
         show(
-            tag("p", f"{name} is listening.", style_class="live heard", role="status")
+            tag("p", tr("{name} is listening.", name=name), style_class="live heard", role="status")
             if present
-            else tag("p", f"{name} is away, and may come back.", style_class="live", role="status"),
-            muted("There is no voice with this listener.")
+            else tag(
+                "p", tr("{name} is away, and may come back.", name=name), style_class="live", role="status"
+            ),
+            muted(tr("There is no voice with this listener."))
             if listener.webrtc_blocked and not said_no_voice
             else None,
         )
         key = f"live_remove_{listener.id}"
-        st.button("Remove", key=key, type="tertiary", on_click=_dismiss, args=(listener,))
+        st.button(tr("Remove"), key=key, type="tertiary", on_click=_dismiss, args=(listener,))
     if (request := listener.request) and not request.declined:
-        where = request.position.value
-        asks, label = (
-            (f"{name} asks for a retake of the {where} position.", f"Retake {where}")
-            if request.retake
-            else (f"{name} asks for the {where} position.", f"Go to {where}")
-        )
+        where = request.position.words
+        if request.retake:
+            asks = tr("{name} asks for a retake of the {position} position.", name=name, position=where)
+            label = tr("Retake {position}", position=where)
+        else:
+            asks = tr("{name} asks for the {position} position.", name=name, position=where)
+            label = tr("Go to {position}", position=where)
         with _row(f"request_{listener.id}"):
             show(tag("p", asks, role="alert"))
-            with st.container(horizontal=True, wrap=False, width="content"):
+            with st.container(horizontal=True, width="content"):
                 # By position too, so that a tap never accepts a request that has since been changed.
-                key, args = f"{listener.id}_{where}", (listener, request)
+                key, args = f"{listener.id}_{request.position.value}", (listener, request)
                 st.button(label, key=f"live_accept_{key}", type="primary", on_click=_accept, args=args)
-                st.button("Not now", key=f"live_not_now_{key}", on_click=_put_off, args=(listener,))
+                st.button(tr("Not now"), key=f"live_not_now_{key}", on_click=_put_off, args=(listener,))
 
 
 def _row(key: str) -> Container:
@@ -186,7 +197,7 @@ def _put_off(listener: Listener) -> None:
 
 def _stop() -> None:
     sharing.stop()
-    current_page().say("Sharing has stopped. The link no longer works.")
+    current_page().say(english("Sharing has stopped. The link no longer works."))
 
 
 def _snapshot(page: PageState) -> Snapshot:

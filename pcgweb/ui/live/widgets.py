@@ -8,6 +8,7 @@ import streamlit as st
 
 from pcgweb.hosting.assets import asset, script
 from pcgweb.live.status import Status
+from pcgweb.ui.live import words
 
 STATUS_KEY = "live_relay"
 TAB_KEY = "live_tab"
@@ -70,4 +71,4 @@ def send_status(status: Status, on_rewind: Callable[[int], None] = lambda _: Non
 
 
 def voice_controls() -> None:
-    _voice(key="live_voice")
+    _voice(key="live_voice", data={"words": words.for_script(words.VOICE)})
