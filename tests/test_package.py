@@ -13,6 +13,7 @@ from packaging.utils import canonicalize_name
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 GROUPS = {"app": PROJECT["dependencies"], **PROJECT["optional-dependencies"]}
+OIDC = "pcgweb/ui/clinic/oidc.py"
 
 
 def test_requirements_follow_from_pyproject():
@@ -35,6 +36,10 @@ def imported_by(file):
             yield from (alias.name.partition(".")[0] for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and not node.level:
             yield node.module.partition(".")[0]
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
+            name = node.args[0]
+            if isinstance(name, ast.Constant) and not name.value.startswith("."):
+                yield name.value.partition(".")[0]
 
 
 @pytest.mark.parametrize(
@@ -42,6 +47,7 @@ def imported_by(file):
     [
         ("pcgweb", []),
         ("pcgweb/training", ["train"]),
+        (OIDC, ["oidc"]),
         ("tests", ["dev"]),
         ("tests/training", ["dev", "train"]),
         ("benchmarks", ["dev", "bench"]),
@@ -52,6 +58,7 @@ def test_every_library_that_is_imported_is_declared(folder, extras):
         canonicalize_name(Requirement(line).name) for group in ("app", *extras) for line in GROUPS[group]
     }
     files = set((ROOT / folder).rglob("*.py")) - set((ROOT / folder / "training").rglob("*.py"))
+    files = {ROOT / OIDC} if folder == OIDC else files - {ROOT / OIDC}
     modules = {module for file in files for module in imported_by(file)}
     libraries = modules - sys.stdlib_module_names - {"benchmarks", "pcgweb", "tests"}
     owners = packages_distributions()
@@ -60,6 +67,15 @@ def test_every_library_that_is_imported_is_declared(folder, extras):
     ]
     assert libraries
     assert undeclared == []
+
+
+def test_the_oidc_extra_is_tested_as_it_is_installed_and_not_needed_without_a_provider():
+    assert set(GROUPS["oidc"]) <= set(GROUPS["dev"])
+    code = (
+        "import sys; sys.modules.update(authlib=None, httpx=None); "
+        "from pcgweb.ui.clinic import oidc; print(oidc.routes())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
 def test_the_public_names_come_without_streamlit():

@@ -5,6 +5,7 @@ import pytest
 
 from pcgweb.errors import PcgError
 from pcgweb.settings import PREFIX, Settings, load_settings
+from pcgweb.ui.clinic.oidc import _Provider
 
 
 @pytest.fixture
@@ -47,7 +48,11 @@ def test_a_wrong_value_is_named_and_no_secret_is(load, name, value):
 
 
 def test_the_hosting_table_lists_every_setting():
-    docs = Path(__file__).parents[1] / "docs"
-    tables = "".join((docs / name).read_text(encoding="utf-8") for name in ("hosting.md", "clinic-upkeep.md"))
-    listed = re.findall(rf"^\| `{PREFIX}(\w+)`", tables, re.MULTILINE)
-    assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
+    page = (Path(__file__).parents[1] / "docs/hosting.md").read_text(encoding="utf-8")
+    listed = re.findall(rf"^\| `({PREFIX}\w+)`", page, re.MULTILINE)
+    read = [
+        f"{group.model_config['env_prefix']}{name.upper()}"
+        for group in (Settings, _Provider)
+        for name in group.model_fields
+    ]
+    assert sorted(listed) == sorted(read)
