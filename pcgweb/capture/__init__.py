@@ -1,5 +1,5 @@
 """From the visitor's microphone to a Recording."""
 
-from pcgweb.capture.widget import close_recorder, recorder
+from pcgweb.capture.widget import Guidance, close_recorder, recorder
 
-__all__ = ["close_recorder", "recorder"]
+__all__ = ["Guidance", "close_recorder", "recorder"]  # not translated

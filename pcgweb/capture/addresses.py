@@ -1,5 +1,7 @@
 """The addresses on which WebRTC listens, and those that it tries. aiortc has no option for either."""
 
+from __future__ import annotations
+
 from collections.abc import Awaitable, Callable
 from functools import cache
 from typing import TYPE_CHECKING
@@ -30,7 +32,7 @@ def restrict_addresses(settings: Settings) -> None:
         aioice.ice.get_host_addresses = lambda use_ipv4, use_ipv6: addresses
     add = _unrestricted_add()
 
-    async def add_if_reachable(self: "Connection", remote_candidate: "Candidate | None") -> None:
+    async def add_if_reachable(self: Connection, remote_candidate: Candidate | None) -> None:
         if remote_candidate is None or is_reachable(remote_candidate.host, settings):
             await add(self, remote_candidate)
 
@@ -38,7 +40,7 @@ def restrict_addresses(settings: Settings) -> None:
 
 
 @cache
-def _unrestricted_add() -> "Callable[[Connection, Candidate | None], Awaitable[None]]":
+def _unrestricted_add() -> Callable[[Connection, Candidate | None], Awaitable[None]]:
     from aioice import Connection
 
     return Connection.add_remote_candidate

@@ -7,6 +7,7 @@ from pydantic import computed_field
 
 from pcgweb.analysis import Analysis, analyze
 from pcgweb.capture.speech import hears_speech
+from pcgweb.language import english
 from pcgweb.recording import Recording, Value
 from pcgweb.runtime import ModelsDir
 from pcgweb.screening.findings import Fault
@@ -31,22 +32,25 @@ class Cue(StrEnum):
     GOOD = "good"
 
 
-_WORDS = {
-    Cue.LISTENING: "Listening. Hold still.",
-    Cue.NO_HEARTBEAT: "No heartbeat yet. Press more firmly on bare skin.",
-    Cue.TOO_QUIET: "Too quiet. Press more firmly, or raise the input volume.",
-    Cue.TOO_LOUD: "Too loud. Press less, or lower the input volume.",
-    Cue.TALKING: "Someone is talking. Ask for quiet.",
-    Cue.NOISY: "Too much noise. Keep the microphone and its cable still.",
-    Cue.NOISE_REDUCTION: "Noise reduction is on. Turn it off, or use another microphone.",
-    Cue.MUFFLED: "Muffled. Use bare skin, and a stethoscope's diaphragm mode.",
-    Cue.GOOD: "Good. Hold still.",
+CUE_WORDS = {
+    Cue.LISTENING: english("Listening. Hold still."),
+    Cue.NO_HEARTBEAT: english("No heartbeat yet. Press more firmly on bare skin."),
+    Cue.TOO_QUIET: english("Too quiet. Press more firmly, or raise the input volume."),
+    Cue.TOO_LOUD: english("Too loud. Press less, or lower the input volume."),
+    Cue.TALKING: english("Someone is talking. Ask for quiet."),
+    Cue.NOISY: english("Too much noise. Keep the microphone and its cable still."),
+    Cue.NOISE_REDUCTION: english("Noise reduction is on. Turn it off, or use another microphone."),
+    Cue.MUFFLED: english("Muffled. Use bare skin, and a stethoscope's diaphragm mode."),
+    Cue.GOOD: english("Good. Hold still."),
 }
 _DEVICE_CUES = {Fault.NOISE_REDUCTION: Cue.NOISE_REDUCTION, Fault.MUFFLED: Cue.MUFFLED}
 
 
 class Coaching(Value):
-    """`share` runs from 0 to 1, where the recording has enough clean beats to stop."""
+    """`share` runs from 0 to 1, where the recording has enough clean beats to stop.
+
+    `words` are English, since the person and each listener may read another language.
+    """
 
     cue: Cue
     share: float = 0
@@ -54,7 +58,7 @@ class Coaching(Value):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def words(self) -> str:
-        return _WORDS[self.cue]
+        return CUE_WORDS[self.cue]
 
 
 def cue_for(recording: Recording, models: ModelsDir = None) -> Cue:

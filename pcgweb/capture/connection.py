@@ -11,8 +11,10 @@ from pcgweb.capture.messages import Chunk, Offer, Progress, Reply, Request
 from pcgweb.capture.monitor import Monitor
 from pcgweb.capture.peer import Peer
 from pcgweb.capture.stream import Stream
+from pcgweb.capture.wording import BAD_MESSAGE, BUSY
 from pcgweb.errors import PcgError
 from pcgweb.hosting.capacity import Capacity
+from pcgweb.language import ENGLISH, english, from_english, use_language
 from pcgweb.recording import Position, Recording
 from pcgweb.settings import Settings
 
@@ -21,13 +23,15 @@ IDLE_S = 15.0
 
 OnRecorded = Callable[[Position, Recording, bool], None]
 
-_BUSY = {"code": "busy", "message": "The server is busy with other recordings. Try again in a minute."}
-_BAD_MESSAGE = {"code": "bad_message", "message": "The server did not understand this page. Reload it."}
+_BUSY = {"code": "busy", "message": BUSY}
+_BAD_MESSAGE = {"code": "bad_message", "message": BAD_MESSAGE}
 _WARNINGS = {
-    "unplugged": "The microphone was unplugged, which ended this recording early.",
-    "interrupted": "The microphone was interrupted, as by a call, which ended this recording early.",
-    "processing": "The browser's voice processing stayed on, and may have removed heart sounds.",
-    "narrow_band": "This seems to come from a Bluetooth headset, which cuts out most of a heart's sound.",
+    "unplugged": english("The microphone was unplugged, which ended this recording early."),
+    "interrupted": english("The microphone was interrupted, as by a call, which ended this recording early."),
+    "processing": english("The browser's voice processing stayed on, and may have removed heart sounds."),
+    "narrow_band": english(
+        "This seems to come from a Bluetooth headset, which cuts out most of a heart's sound."
+    ),
 }
 
 
@@ -44,6 +48,8 @@ class Connection:
         self.reply = Reply()
         self.collected: str | None = None
         self.monitor: Monitor | None = None
+        # The WebRTC thread serves every visitor, and so knows no language of its own.
+        self.language = ENGLISH
         self._settings = settings
         self._capacity = capacity
         self._name = secrets.token_hex(8)
@@ -82,10 +88,14 @@ class Connection:
             progress = self._receive(chunk) if self._capacity.acquire(self._name) else Progress(error=_BUSY)
         return progress.model_dump_json()
 
-    def collect(self, on_recorded: OnRecorded) -> None:
-        """Hand over the finished recording. It stays if the run is cut short, and the browser asks again."""
+    def collect(self, on_recorded: OnRecorded, on_guided: OnRecorded | None = None) -> None:
+        """Hand over the finished recording. It stays if the run is cut short, and the browser asks again.
+
+        `on_guided` takes the place of `on_recorded` for one that was made under spoken guidance.
+        """
         if finished := self._finished:
-            on_recorded(finished.last.position, finished.recording, finished.last.hands_free)
+            receiver = on_guided if on_guided and finished.last.guided else on_recorded
+            receiver(finished.last.position, finished.recording, finished.last.hands_free)
             with self._lock:
                 self.collected = finished.last.stream
                 self._finished = None
@@ -119,7 +129,9 @@ class Connection:
             return Progress(stream=stream.name, received=stream.received, advice=advice)
         except PcgError as error:
             self.hang_up()
-            return Progress(stream=stream.name, error=error.to_dict())
+            with use_language(self.language):
+                message = from_english(error.message)
+            return Progress(stream=stream.name, error=error.to_dict() | {"message": message})
 
     def _connect(self, call: str, answer: str | None) -> Offer | None:
         if self._peer is None or self._peer.call != call:
@@ -140,6 +152,10 @@ def _warnings(last: Chunk) -> tuple[str, ...]:
     """The recorder gives way to the result, so what it had to say goes with the recording."""
     warnings = [_WARNINGS[last.trouble]] if last.trouble else []
     if last.gap_s:
-        gap_s = max(last.gap_s, 0.1)
-        warnings.append(f"The microphone dropped {gap_s:.1f} s of sound, which was filled with silence.")
+        warnings.append(
+            english(
+                "The microphone dropped {gap_s:.1f} s of sound, which was filled with silence.",
+                gap_s=max(last.gap_s, 0.1),
+            )
+        )
     return tuple(warnings)

@@ -37,7 +37,7 @@ def ice_servers(settings: Settings, now_s: float | None = None) -> tuple[IceServ
         except (OSError, HTTPException, ValueError) as error:
             # The error's text can quote the address or the answer, and either can hold a secret.
             cause = getattr(error, "code", type(error).__name__)
-            _LOG.warning("The TURN credential service gave no credentials (%s).", cause)
+            _LOG.warning("The TURN credential service gave no credentials (%s).", cause)  # not translated
     return tuple(servers)
 
 
@@ -61,7 +61,8 @@ def _issued(settings: Settings, _half_life: int) -> tuple[IceServer, ...]:
         {"Content-Type": "application/json", "User-Agent": "pcgweb"},
     )
     if token := settings.turn_credentials_token:
-        request.add_unredirected_header("Authorization", f"Bearer {token.get_secret_value()}")
+        secret = token.get_secret_value()
+        request.add_unredirected_header("Authorization", f"Bearer {secret}")  # not translated
     with urllib.request.urlopen(request, timeout=_TIMEOUT_S) as response:
         servers = _Issued.model_validate_json(response.read(100_000)).servers
     return (servers,) if isinstance(servers, IceServer) else servers

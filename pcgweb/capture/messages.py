@@ -21,6 +21,7 @@ class Chunk(Value):
     """16-bit little-endian samples, `offset` samples into a stream.
 
     A stream that is not to `keep` only gets advice. `gap_s` is how much the microphone itself dropped.
+    `guided` says that a voice leads the person, who may not be looking.
     """
 
     stream: Token
@@ -31,6 +32,7 @@ class Chunk(Value):
     offset: int = Field(ge=0)
     pcm: Base64Bytes
     last: bool = False
+    guided: bool = False
     gap_s: float = Field(default=0, ge=0, le=3600)
     trouble: Literal["unplugged", "interrupted", "processing", "narrow_band"] | None = None
 

@@ -97,7 +97,8 @@ class Peer:
         except TimeoutError:
             pass
         except Exception as error:  # aiortc meets a bad description with whatever its parser trips over
-            _LOG.warning("A WebRTC connection could not be set up (%s).", type(error).__name__)
+            cause = type(error).__name__
+            _LOG.warning("A WebRTC connection could not be set up (%s).", cause)  # not translated
         finally:
             if connection:
                 await asyncio.shield(connection.close())

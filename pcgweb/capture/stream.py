@@ -11,6 +11,7 @@ from pcgweb.capture.messages import Chunk
 from pcgweb.capture.monitor import Monitor
 from pcgweb.capture.worker import COACHING
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.recording import Recording
 from pcgweb.runtime import ModelsDir
 
@@ -40,7 +41,12 @@ class Stream:
         end = chunk.offset + len(chunk.pcm) // 2
         limit_s = MAX_RECORDING_S if self._keep else MAX_LISTENING_S
         if end > limit_s * self._rate_hz:
-            raise PcgError("too_long", f"The microphone was stopped after {limit_s} seconds. Start again.")
+            raise PcgError(
+                "too_long",
+                english(
+                    "The microphone was stopped after {limit_s:d} seconds. Start again.", limit_s=limit_s
+                ),
+            )
         if chunk.offset <= self.received < end:
             new = chunk.pcm[2 * (self.received - chunk.offset) :]
             self._pcm += new

@@ -1,5 +1,8 @@
 """The recording card, as Streamlit draws it."""
 
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 import streamlit as st
@@ -8,8 +11,10 @@ from pcgweb.capture.connection import IDLE_S, Connection, OnRecorded
 from pcgweb.capture.messages import MAX_CHUNK_SAMPLES
 from pcgweb.capture.monitor import Monitor
 from pcgweb.capture.stream import MAX_LISTENING_S, MAX_RECORDING_S
+from pcgweb.capture.wording import MESSAGES
 from pcgweb.hosting.assets import asset, script
 from pcgweb.hosting.capacity import Capacity
+from pcgweb.language import current_language, script_messages
 from pcgweb.recording import Position
 from pcgweb.settings import load_settings
 
@@ -23,7 +28,29 @@ _card = st.components.v2.component(
 _relay = st.components.v2.component("pcgweb_relay", js=script("relay.js"))
 
 
-def recorder(position: Position, *, on_recorded: OnRecorded, monitor: Monitor | None = None) -> None:
+@dataclass(frozen=True)
+class Guidance:
+    """What spoken guidance needs of the exam. The sentences are in the current language.
+
+    Attributes:
+        preparation: Said once, before the first directions.
+        directions: How to find this position.
+        unclear: For each position whose recording gave no answer, what to do better.
+        done: A CSS selector for the screen that follows this position, if that ends the exam.
+        on_recorded: Takes the place of the recorder's own for a recording that a voice guided. If that run
+            draws the recorder for the same position, and it is `unclear`, it is recorded again.
+    """
+
+    preparation: Sequence[str]
+    directions: Sequence[str]
+    unclear: Mapping[Position, Sequence[str]]
+    done: str | None
+    on_recorded: OnRecorded
+
+
+def recorder(
+    position: Position, *, on_recorded: OnRecorded, guidance: Guidance, monitor: Monitor | None = None
+) -> None:
     """Draw the recorder for a position. A page has at most one.
 
     `on_recorded(position, recording, hands_free)` runs as a widget callback. After a hands-free recording
@@ -34,9 +61,18 @@ def recorder(position: Position, *, on_recorded: OnRecorded, monitor: Monitor | 
     if _CONNECTION_KEY not in st.session_state:
         st.session_state[_CONNECTION_KEY] = Connection(settings, _capacity())
     connection: Connection = st.session_state[_CONNECTION_KEY]
-    connection.monitor = monitor
+    connection.monitor, connection.language = monitor, current_language()
+    spoken = {
+        "preparation": guidance.preparation,
+        "directions": guidance.directions,
+        "unclear": guidance.unclear,
+    }
     data = {
         "position": position.value,
+        "positionWords": position.words,
+        # As text, since a nested dictionary would make Streamlit import pandas.
+        "words": json.dumps({**script_messages(MESSAGES), **spoken}, ensure_ascii=False),
+        "done": guidance.done,
         "collected": connection.collected,
         "path": settings.capture,
         "monitored": monitor is not None,
@@ -45,7 +81,11 @@ def recorder(position: Position, *, on_recorded: OnRecorded, monitor: Monitor | 
         "maxChunkSamples": MAX_CHUNK_SAMPLES,
     }
     with st.container(gap=None):
-        _card(key=CARD_KEY, data=data, on_finished_change=lambda: connection.collect(on_recorded))
+        _card(
+            key=CARD_KEY,
+            data=data,
+            on_finished_change=lambda: connection.collect(on_recorded, guidance.on_recorded),
+        )
         _relay_messages(connection, data["collected"])
 
 
@@ -63,7 +103,6 @@ def _relay_messages(connection: Connection, drawn_collected: object) -> None:
         st.rerun()
     _relay(
         key=RELAY_KEY,
-        # As text, since a nested dictionary would make Streamlit import pandas.
         data={"reply": connection.reply.model_dump_json(exclude_none=True)},
         on_request_change=lambda: _pass_on(connection),
     )

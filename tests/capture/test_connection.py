@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pcgweb.capture.connection import Connection
 from pcgweb.capture.stream import MAX_LISTENING_S, MAX_RECORDING_S
 from pcgweb.hosting.capacity import Capacity
+from pcgweb.language import current_language
 from pcgweb.settings import Settings
 from pcgweb.simulator import simulate
 
@@ -51,6 +52,22 @@ def test_chunks_lost_repeated_or_out_of_order_on_either_path_leave_the_sound_exa
     ((position, recording, hands_free),) = collected(connection)
     assert (position, recording.rate_hz, hands_free, recording.warnings) == ("mitral", RATE_HZ, False, ())
     assert np.array_equal(recording.samples * 32768, PCM)
+
+
+def test_an_error_is_in_the_visitors_language_whichever_thread_sends_it(monkeypatch):
+    monkeypatch.setattr(
+        "pcgweb.capture.connection.from_english", lambda text: f"{current_language()}: {text}"
+    )
+    connection = new_line()
+    connection.language = "fr"
+    error = by_webrtc(connection, chunk(MAX_RECORDING_S * RATE_HZ))["error"]
+    assert error["message"].startswith("fr: The microphone was stopped")
+
+
+def test_a_stream_that_waits_for_the_voice_keeps_its_place():
+    capacity = Capacity(1, 60)
+    assert by_webrtc(new_line(capacity), chunk(pcm=PCM[:0], keep=False))["advice"]["cue"] == "listening"
+    assert by_webrtc(new_line(capacity), chunk())["error"]["code"] == "busy"
 
 
 def test_a_restarted_server_asks_for_everything_again():

@@ -3,8 +3,11 @@
 //   check        opening > checking
 //   manual       opening > countdown > recording > saving
 //   hands-free   opening > listening > starting > recording > saving > moving > listening ...
+//
+// The voice never speaks into a stream: `say` ends the one that is open, and the next takes no sound until all is quiet.
 
 import { runningContext } from "./context.js";
+import { Guide } from "./guide.js";
 import { Transport } from "./transport.js";
 import { Microphone } from "./microphone.js";
 import { Problem } from "./problems.js";
@@ -30,12 +33,16 @@ const HEARTLESS = ["no_heartbeat", "too_quiet", "noisy"];
 
 export class RecordingFlow {
   // `page` is what Python last said. `onFinished` asks it to collect a recording.
-  constructor(mode, deviceId, page, { onSound, onChange, onFinished, onEnd }) {
-    Object.assign(this, { mode, page, onSound, onChange, onFinished, onEnd });
+  constructor(mode, deviceId, page, { voice, wantsVoice, onSound, onChange, onFinished, onEnd }) {
+    Object.assign(this, { mode, page, voice, onSound, onChange, onFinished, onEnd });
+    this.guide = new Guide(voice, () => mode === "hands_free" && wantsVoice(), page);
+    this.position = page.position;
+    this.soughtS = 0;
     this.ending = new AbortController();
-    // Both need the tap, which no longer counts once the permission prompt has been answered.
+    // All three need the tap, which no longer counts once the permission prompt has been answered.
     this.context = runningContext(this.ending.signal);
     keepScreenOn(this.ending.signal);
+    this.guide.say(["opening"]);
     this.enter("opening");
     this.open(deviceId);
   }
@@ -73,6 +80,7 @@ export class RecordingFlow {
     this.soundlessTicks = 0;
     this.timer = setInterval(() => this.tick(), TICK_MS);
     this.listen(FIRST_PHASES[this.mode]);
+    this.say(this.guide.opening);
     this.onChange();
   }
 
@@ -95,22 +103,47 @@ export class RecordingFlow {
     this.heartAtS = 0;
   }
 
+  say(parts, afterS) {
+    if (!parts || !this.guide.on) return;
+    // Before the first word. A recording that is open is given up, and one that is whole takes no more sound.
+    if (this.phase === "recording") this.listen("listening");
+    else if (!["opening", "saving", "ended"].includes(this.phase)) this.listen(this.phase);
+    this.voice.latencyMs = 1000 * (this.context.outputLatency || 0);
+    this.guide.say(parts, afterS);
+  }
+
+  // The person has just switched the voice on.
+  directAgain() {
+    if (["listening", "moving"].includes(this.phase)) this.say(this.guide.directions);
+    // iOS wants its first utterance during a tap, but that is not worth a recording.
+    else if (this.phase !== "recording") this.say(["spoken"]);
+  }
+
   onSamples(samples, rateHz, gapS) {
     if (!this.transport) return;
     this.soundlessTicks = 0;
     // By when the sound was made: on a busy phone, the tone may still be in the queue.
-    if (this.phase === "starting" && this.microphone.capturedAt >= this.quietAt) this.record();
+    const { capturedAt } = this.microphone;
+    const spoken = this.voice.covers(capturedAt);
+    if (this.phase === "starting" && capturedAt >= this.quietAt && !spoken) this.record();
     if (this.stream && this.stream.rateHz !== rateHz) return this.stop(new Problem("unplugged"));
     const keep = this.phase === "recording";
     const handsFree = this.mode === "hands_free";
     const { position, maxListeningS, maxRecordingS } = this.page;
     const limitS = !keep ? maxListeningS : handsFree ? maxRecordingS : MANUAL_S;
     this.transport.stream = this.stream ??= new Stream({ position, keep, handsFree, rateHz, limitS });
+    // The empty stream is still sent, which keeps this visitor's place on the server.
+    if (spoken) return;
     this.stream.add(samples, gapS);
     this.onSound(samples, rateHz);
     // Once for the blocks that came together.
     if (this.page.monitored) queueMicrotask(() => this.phase === "ended" || this.transport.sendAhead());
     if (keep && this.stream.gaps > MOST_GAPS) return this.discard();
+    // Each word of advice begins a new stream, so none of them would ever fill.
+    if (this.guide.on && this.phase === "listening") {
+      this.soughtS += samples.length / rateHz;
+      if (this.soughtS >= maxListeningS) return this.end(new Problem("gave_up"));
+    }
     if (!this.stream.full || this.stream.ended) return;
     if (keep) this.finish();
     else this.end(handsFree ? new Problem("gave_up") : null);
@@ -130,6 +163,8 @@ export class RecordingFlow {
   }
 
   tick() {
+    // The time to move counts from the end of the directions.
+    if (this.phase === "moving" && this.voice.speaking) this.enteredAt = performance.now();
     const { phase, elapsedS } = this;
     if (phase === "countdown" && elapsedS >= COUNTDOWN_S - 0.6) this.announce();
     else if (phase === "moving" && elapsedS >= MOVING_S) this.enter("listening");
@@ -137,13 +172,18 @@ export class RecordingFlow {
     if (phase !== "saving" && ++this.soundlessTicks > DEAD_AFTER_TICKS) {
       return this.stop(new Problem(this.paused ? "interrupted" : "in_use"));
     }
+    if (["listening", "moving", "saving"].includes(phase) && !this.lost && !this.voice.speaking) {
+      this.say(this.guide.trouble(this.trouble));
+    }
     this.transport.tick();
     this.onChange();
   }
 
   announce() {
-    this.quietAt = Date.now() + 1000 * playTone(this.context, "start");
+    const toneS = playTone(this.context, "start");
+    this.quietAt = Date.now() + 1000 * toneS;
     this.enter("starting");
+    this.say(["say_found"], toneS);
   }
 
   follow({ advice, waiting }) {
@@ -163,20 +203,38 @@ export class RecordingFlow {
       this.liftAwaited = false;
       this.listen("listening");
     } else if (this.phase === "listening" && advice.cue === "good") this.announce();
-    else if (this.phase === "recording") this.steer(advice.share, heartless);
+    else if (this.phase === "listening") this.say(this.guide.fault(advice.cue, this.stream));
+    else if (this.phase === "recording") this.steer(advice, heartless);
   }
 
-  moveOn() {
+  // `from` is the position that was just recorded, if one was.
+  moveOn(from) {
     this.liftAwaited = true;
+    this.soughtS = 0;
+    this.guide.newPosition();
     this.listen("moving");
+    this.say(this.guide.moving(from), this.toneLeftS);
   }
 
-  steer(share, heartless) {
+  retake() {
+    this.liftAwaited = false;
+    this.listen("listening");
+    this.say(this.guide.retake, this.toneLeftS);
+  }
+
+  get toneLeftS() {
+    return Math.max(0, (this.quietAt ?? 0) - Date.now()) / 1000;
+  }
+
+  steer({ share, cue }, heartless) {
     const { durationS } = this.stream;
     if (!heartless) this.heartAtS = durationS;
-    if (share >= 1) this.finish();
+    if (share >= 1) return this.finish();
     // The microphone slipped, or was still on its way here: better to begin again than to mix two spots.
-    else if (share < 0.3 && durationS - this.heartAtS > LOST_FOR_S) this.listen("listening");
+    if (share < 0.3 && durationS - this.heartAtS > LOST_FOR_S) {
+      this.listen("listening");
+      this.say(this.guide.restart(cue));
+    } else this.say(this.guide.fault(cue, this.stream));
   }
 
   finish() {
@@ -184,10 +242,11 @@ export class RecordingFlow {
     this.stream.ended = true;
     const cause = this.lost?.code === "interrupted" ? "interrupted" : "unplugged";
     this.stream.trouble = this.lost ? cause : this.microphone.flaw;
+    this.stream.guided = this.guide.on;
     this.askedAt = -Infinity;
     this.enter("saving");
     this.transport.sendNow();
-    playTone(this.context, this.lost ? "failed" : "saved");
+    this.quietAt = Date.now() + 1000 * playTone(this.context, this.lost ? "failed" : "saved");
   }
 
   // By the person, or by a `problem` with the microphone. What was recorded so far is kept.
@@ -201,21 +260,38 @@ export class RecordingFlow {
     this.stream.handsFree = false;
     this.microphone.close();
     if (recording) this.finish();
+    this.sayStopped(problem);
+  }
+
+  sayStopped(problem) {
+    if (problem) this.say([...this.guide.problem(problem), "say_stopped"], this.toneLeftS);
+  }
+
+  // The card has left the page: for the exam's result, for this recording's, or since the person went elsewhere.
+  leave() {
+    const saved = this.phase === "saving" && this.stream.handsFree;
+    const { done } = this.page;
+    this.end();
+    if (saved) this.say([done && document.querySelector(done) ? "say_done" : "say_stopped"], this.toneLeftS);
   }
 
   // A full server is worth waiting for once there is a recording to lose.
   refused(problem) {
     if (!this.stream?.keep || !["busy", "no_webrtc"].includes(problem.code)) return this.end(problem);
-    this.refusal = problem.code === "busy" ? new Problem("busy", "The server is busy. The sound is kept.") : problem;
+    this.refusal = problem.code === "busy" ? new Problem("busy", "", "busy_kept") : problem;
     if (problem.code === "no_webrtc") this.transport.connect();
   }
 
-  update(page) {
-    const moved = page.position !== this.page.position;
-    this.page = page;
+  // The page has changed.
+  update() {
+    const { page } = this;
+    const moved = page.position !== this.position;
+    this.position = page.position;
     if (this.phase === "saving") {
       if (page.collected !== this.stream.name) return;
-      if (this.stream.handsFree && page.position !== this.stream.position) this.moveOn();
+      const { handsFree, guided, position } = this.stream;
+      if (handsFree && page.position !== position) this.moveOn(position);
+      else if (handsFree && guided && position in page.unclear) this.retake();
       else this.end(this.lost);
     } else if (moved && this.transport) {
       if (this.mode === "hands_free") this.moveOn();
@@ -225,8 +301,14 @@ export class RecordingFlow {
 
   end(problem) {
     if (this.phase === "ended") return;
-    if (problem && this.transport && !this.lost) playTone(this.context, "failed");
+    if (problem && this.transport && !this.lost) this.quietAt = Date.now() + 1000 * playTone(this.context, "failed");
     this.enter("ended");
+    // Why the microphone was lost is being said already.
+    if (!this.lost) {
+      this.voice.hush();
+      // Whoever stopped too soon is looking at the screen.
+      if (problem?.code !== "too_short") this.sayStopped(problem);
+    }
     clearInterval(this.timer);
     this.microphone?.close();
     this.transport?.close();

@@ -1,7 +1,10 @@
 // The recording card. Its state lives in this module, since Streamlit may mount the card afresh at any rerun.
 
+import { showCaption } from "./caption.js";
+import { translateMarkup, translator } from "./messages.js";
 import { listMicrophones } from "./microphone.js";
-import { Problem } from "./problems.js";
+import { Problem, problemWords } from "./problems.js";
+import { Voice } from "./voice.js";
 import { Waveform } from "./waveform.js";
 import { COUNTDOWN_S, MANUAL_S, MOVING_S, RecordingFlow } from "./flow.js";
 
@@ -11,8 +14,9 @@ const UNMOUNTED_MS = 1000;
 const UNMOUNTED_RECORDING_MS = 20000;
 
 const waveform = new Waveform();
-const choices = { device: "", deviceName: "", handsFree: true, ...recall() };
-let card, page, trigger, flow, problem, unmounted, drawing;
+const voice = new Voice(() => card && render());
+const choices = { device: "", deviceName: "", handsFree: true, spoken: true, ...recall() };
+let card, page, trigger, flow, problem, unmounted, drawing, gone;
 
 function recall() {
   try {
@@ -45,10 +49,14 @@ const write = (name, textContent) => change(part(name), { textContent });
 
 function begin(mode) {
   flow?.end();
+  voice.hush();
+  voice.retry();
   problem = null;
   waveform.clear();
   let listed = false;
   flow = new RecordingFlow(mode, choices.device, page, {
+    voice,
+    wantsVoice: () => choices.spoken,
     onSound: (samples, rateHz) => {
       // Devices have names only once the microphone is allowed.
       if (!listed) listDevices();
@@ -69,11 +77,12 @@ function begin(mode) {
 
 async function listDevices() {
   const devices = (await listMicrophones()).filter(({ deviceId }) => deviceId !== "default");
-  const options = devices.map(({ label, deviceId }, i) => new Option(label || `Microphone ${i + 1}`, deviceId));
+  const numbered = (i) => page.translate("numbered_microphone", { number: i + 1 });
+  const options = devices.map(({ label, deviceId }, i) => new Option(label || numbered(i), deviceId));
   if (choices.device && !devices.some(({ deviceId }) => deviceId === choices.device)) {
     options.push(new Option(choices.deviceName, choices.device));
   }
-  part("device").replaceChildren(new Option("System default", ""), ...options);
+  part("device").replaceChildren(new Option(page.translate("default_microphone"), ""), ...options);
   part("device").value = choices.device;
 }
 
@@ -86,33 +95,44 @@ function drawSound() {
 // The heading, the line under it, the figure beside them, and how full the bar is.
 function describe() {
   const { phase, advice, stream, elapsedS, mode } = flow ?? {};
-  const words = advice?.words ?? "Listening. Hold still.";
+  const text = (key, seconds) => page.translate(key, { position: page.positionWords, seconds });
+  const words = text(voice.speaking ? "speaking" : `cue_${advice?.cue ?? "listening"}`);
   const left = (totalS, doneS) => Math.max(1, Math.ceil(totalS - doneS));
   const doneS = stream?.durationS ?? 0;
   switch (phase) {
     case "opening":
-      return ["Opening the microphone", "Allow it if the browser asks."];
+      return [text("opening"), text("allow")];
     case "checking":
-      return ["Checking the microphone", words];
+      return [text("checking"), words];
     case "countdown":
-      return ["Get ready", "Press the microphone on the spot.", `${left(COUNTDOWN_S, elapsedS)}`];
+      return [text("countdown"), text("press"), `${left(COUNTDOWN_S, elapsedS)}`];
     case "listening":
-      return [`Finding the heartbeat: ${page.position}`, words];
+      return [text("listening"), words];
     case "starting":
-      return ["Starting", "Hold still."];
+      return [text("starting"), text("hold_still")];
     case "recording":
       return mode === "manual"
-        ? [`Recording: ${page.position}`, words, `${left(MANUAL_S, doneS)} s`, doneS / MANUAL_S]
-        : [`Recording: ${page.position}`, words, `${Math.floor(doneS)} s`, advice?.share ?? 0];
+        ? [text("recording"), words, text("seconds", left(MANUAL_S, doneS)), doneS / MANUAL_S]
+        : [text("recording"), words, text("seconds", Math.floor(doneS)), advice?.share ?? 0];
     case "saving":
-      return ["Recorded", "Analysing.", "", 1];
+      return [text("saving"), text("analysing"), "", 1];
     case "moving":
-      return [`Move to the ${page.position} spot`, "Lift, move and press again.", `${left(MOVING_S, elapsedS)}`];
+      return [text("moving"), text("lift"), voice.speaking ? "" : `${left(MOVING_S, elapsedS)}`];
     default:
-      return choices.handsFree
-        ? ["Ready to record", "One beep: a heartbeat is heard, hold still. Three beeps: move to the next spot."]
-        : ["Ready to record", `After a countdown it records for ${MANUAL_S} seconds.`];
+      if (!choices.handsFree) return [text("ready"), text("ready_manual", MANUAL_S)];
+      return [text("ready"), text(choices.spoken && voice.available ? "ready_spoken" : "ready_tones")];
   }
+}
+
+function renderVoice() {
+  showCaption(gone ? voice.text : "", voice.speaking);
+  // A problem has its own place on the card.
+  const said = voice.text.replace(part("problem").textContent, "").trim();
+  write("said", said);
+  change(part("said"), { hidden: !said });
+  change(part("voice"), { hidden: !choices.handsFree || !voice.chosen });
+  change(part("no-voice"), { hidden: voice.available });
+  part("spoken").checked = choices.spoken;
 }
 
 function render() {
@@ -124,7 +144,7 @@ function render() {
   const coached = ["checking", "listening", "recording"].includes(phase);
   // On a phone the live view may be below the fold, and both hands are busy.
   if (phase !== card.dataset.phase && (coached || phase === "countdown")) {
-    requestAnimationFrame(() => part("controls").scrollIntoView({ block: "nearest" }));
+    requestAnimationFrame(() => part(voice.text ? "said" : "controls").scrollIntoView({ block: "nearest" }));
   }
   change(card.dataset, {
     phase,
@@ -136,9 +156,10 @@ function render() {
   write("title", title);
   write("cue", cue);
   write("figure", figure);
-  write("problem", trouble?.message ?? "");
-  write("go", recording ? "Stop" : "Start recording");
-  write("check", checking ? "End the check" : "Check microphone");
+  write("problem", trouble ? problemWords(trouble, page) : "");
+  write("go", page.translate(recording ? "stop" : "start"));
+  write("check", page.translate(checking ? "end_check" : "check"));
+  renderVoice();
   change(part("share"), { value: share });
   // Not `disabled`, which would drop the keyboard's focus.
   change(part("go"), { ariaDisabled: String(phase === "saving" && !trouble) });
@@ -154,16 +175,26 @@ function wire() {
   };
   part("check").onclick = () => (flow ? flow.end() : begin("check"));
   part("hands-free").onchange = ({ target }) => choose({ handsFree: target.checked });
+  part("spoken").onchange = ({ target }) => {
+    voice.hush();
+    voice.retry();
+    choose({ spoken: target.checked });
+    flow?.directAgain();
+  };
   part("device").onchange = ({ target }) => {
     choose({ device: target.value, deviceName: target.selectedOptions[0].text });
     if (flow) begin("check");
   };
-  listDevices();
 }
 
 function onUnmounted() {
   const delayMs = flow?.stream?.keep && flow.transport.interrupted ? UNMOUNTED_RECORDING_MS : UNMOUNTED_MS;
-  unmounted = setTimeout(() => flow?.end(), delayMs);
+  unmounted = setTimeout(() => {
+    gone = true;
+    if (flow) flow.leave();
+    else voice.hush();
+    render();
+  }, delayMs);
 }
 
 if (!window.isSecureContext) problem = new Problem("insecure");
@@ -173,9 +204,21 @@ export default function ({ parentElement, data, setTriggerValue }) {
   clearTimeout(unmounted);
   const mounted = parentElement.querySelector(".recorder");
   const fresh = mounted !== card;
-  [card, page, trigger] = [mounted, data, setTriggerValue];
+  const words = JSON.parse(data.words);
+  const reworded = words.locale !== page?.locale;
+  // What was said on another screen may have been said to another person.
+  if (gone) voice.hush();
+  [card, trigger, gone] = [mounted, setTriggerValue, false];
+  // In place, so that what a flow said before it ended follows the language too.
+  page = Object.assign(page ?? {}, data, words, { translate: translator(words) });
   if (fresh) wire();
-  flow?.update(page);
+  if (fresh || reworded) {
+    card.lang = page.locale;
+    translateMarkup(card, page.translate);
+    listDevices();
+  }
+  voice.setLocale(page.locale);
+  flow?.update();
   render();
   return () => card === mounted && onUnmounted();
 }

@@ -54,6 +54,7 @@ export class Stream {
       offset,
       pcm: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")),
       last: this.ended && end === this.length,
+      guided: this.guided,
       gap_s: this.gapS,
       trouble: this.trouble,
     };

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pcgweb.language import tr
 from pcgweb.presentation.chest import chest_svg
 from pcgweb.presentation.wording import PURPOSE
 from pcgweb.recording import Position
@@ -9,6 +10,7 @@ from pcgweb.ui.components.layout import heading
 from pcgweb.ui.components.markup import card, muted, picture, show, tag
 from pcgweb.ui.components.person import age_field
 from pcgweb.ui.components.privacy import privacy_statement
+from pcgweb.ui.components.setup import setup_questions
 from pcgweb.ui.state import examples
 from pcgweb.ui.state.destination import current_destination
 from pcgweb.ui.state.ingest import recordings_picker
@@ -23,8 +25,8 @@ def draw(page: PageState) -> None:
     with st.container(key="hero"):
         words, drawing = st.columns([3, 2], gap="large", vertical_alignment="center")
     with words:
-        heading("Check a heart for a murmur", "Four spots · about two minutes · no account")
-        show(tag("p", PURPOSE, style_class="lead"))
+        heading(tr("Check a heart for a murmur"), tr("Four spots · about two minutes · no account"))
+        show(tag("p", tr(PURPOSE), style_class="lead"))
         age_field(page.own)
         _question(page, destination.retake if destination else None)
         if destination:
@@ -33,52 +35,69 @@ def draw(page: PageState) -> None:
         show(
             picture(
                 chest_svg(current=Position.MITRAL),
-                "The four spots on the chest, seen from the front.",
+                tr("The four spots on the chest, seen from the front."),
                 "chest",
             )
         )
+    with card("setup"):
+        show(
+            tag("h2", tr("Before you start")),
+            muted(tr("These answers are optional. They choose the directions.")),
+        )
+        setup_questions(page, wide=True)
     trying, opening = st.columns(2)
     with trying, card("examples"):
         _examples()
     with opening, card("open"):
         show(
-            tag("h2", "Already have recordings?"),
-            muted("Audio files, MATLAB or CSV files, raw samples, or WFDB records with their signal files."),
+            tag("h2", tr("Already have recordings?")),
+            muted(
+                tr("Audio files, MATLAB or CSV files, raw samples, or WFDB records with their signal files.")
+            ),
         )
-        recordings_picker("Open a saved exam (.pcg), or the recordings of one person")
+        recordings_picker(tr("Open a saved exam (.pcg), or the recordings of one person"))
 
 
 def _question(page: PageState, retake: Position | None) -> None:
     missing = (position for position in Position if position not in page.own.takes)
     with card("question"):
         show(
-            tag("h2", "First, is this an emergency?"),
-            tag("p", "Does the person have chest pain, fainting or severe breathlessness?"),
+            tag("h2", tr("First, is this an emergency?")),
+            tag("p", tr("Does the person have chest pain, fainting or severe breathlessness?")),
         )
         with st.container(horizontal=True, key="answers"):
             st.button(
-                "No, start the exam" if page.own.empty else "No, continue the exam",
+                tr("No, start the exam") if page.own.empty else tr("No, continue the exam"),
                 key="begin",
                 type="primary",
                 on_click=go,
                 args=(retake, True) if retake else (next(missing, Screen.SUMMARY),),
             )
-            st.button("Yes, one of these", key="emergency", on_click=go, args=(Screen.EMERGENCY,))
+            st.button(tr("Yes, one of these"), key="emergency", on_click=go, args=(Screen.EMERGENCY,))
 
 
 def _examples() -> None:
-    show(tag("h2", "Try an example"), muted("See a whole exam and its result, made from simulated sounds."))
+    show(
+        tag("h2", tr("Try an example")),
+        muted(tr("See a whole exam and its result, made from simulated sounds.")),
+    )
     with st.container(horizontal=True, key="example_buttons"):
-        st.button("A normal heart", key="example_normal", on_click=examples.start, args=(examples.NORMAL,))
-        st.button("With a murmur", key="example_murmur", on_click=examples.start, args=(examples.MURMUR,))
         st.button(
-            "An irregular pulse", key="example_irregular", on_click=examples.start, args=(examples.IRREGULAR,)
+            tr("A normal heart"), key="example_normal", on_click=examples.start, args=(examples.NORMAL,)
+        )
+        st.button(tr("With a murmur"), key="example_murmur", on_click=examples.start, args=(examples.MURMUR,))
+        st.button(
+            tr("An irregular pulse"),
+            key="example_irregular",
+            on_click=examples.start,
+            args=(examples.IRREGULAR,),
         )
     if hosted := examples.hosted():
         st.selectbox(
-            "Or a real recording",
+            tr("Or a real recording"),
             list(hosted),
             index=None,
+            placeholder=tr("Choose a recording"),
             key="example_hosted",
             on_change=_start_hosted,
         )
