@@ -48,6 +48,13 @@ _UNITS_YEARS = {
     "w|wks?|weeks?|semanas?|semaines?|wochen?|minggu": 7 * _DAY,
     "d|days?|dias?|jours?|tage?|hari": _DAY,
 }
+# Put into English first, since a Hindi word has marks that the patterns above would lose.
+_HINDI_UNITS = {
+    "साल|वर्ष|बरस": "years",
+    "महीन[ाे]|माह": "months",
+    "हफ\u093c?्त[ाे]|सप्ताह": "weeks",
+    "दिन": "days",
+}
 _COUNTED = {
     "day": translatable_plural("{count:g} day", "{count:g} days"),
     "month": translatable_plural("{count:g} month", "{count:g} months"),
@@ -145,6 +152,8 @@ def describe_age(age_years: float) -> str:
 
 def _plain(text: str) -> str:
     letters = unicodedata.normalize("NFKD", re.sub("[\u2010-\u2015\u2212]", "-", text).casefold())
+    for names, unit in _HINDI_UNITS.items():
+        letters = re.sub(names, unit, letters)
     return " ".join("".join(each for each in letters if not unicodedata.combining(each)).split())
 
 

@@ -88,7 +88,7 @@ def exam(
     errors = []
     if record.exam.takes or stored:
         with outlasting_reader():
-            errors = handoff.write(record)
+            errors = handoff.write(record, models)
     elif any((save, pdf, fhir, tsv, audacity)):
         errors = [tr("No recording could be read, so no file was written.")]
     for error in errors:

@@ -15,6 +15,7 @@ from pcgweb.exam.record import ExamRecord
 from pcgweb.export.fhir import fhir_bundle
 from pcgweb.export.segments import audacity_labels, circor_tsv
 from pcgweb.language import english, from_english, tr
+from pcgweb.runtime import ModelsDir
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,10 @@ class Handoff:
                     ),
                 ) from None
 
-    def write(self, record: ExamRecord) -> list[str]:
+    def write(self, record: ExamRecord, models: ModelsDir = None) -> list[str]:
         """Writes every file that can be written, and gives the reason for each that cannot."""
         errors = []
-        for path, export in self._exports(record):
+        for path, export in self._exports(record, models):
             try:
                 with memory_errors():
                     content = export()
@@ -59,11 +60,11 @@ class Handoff:
                 errors.append(reason)
         return errors
 
-    def _exports(self, record: ExamRecord) -> Iterator[tuple[Path, Callable[[], bytes]]]:
+    def _exports(self, record: ExamRecord, models: ModelsDir) -> Iterator[tuple[Path, Callable[[], bytes]]]:
         if self.save:
             yield self.save, partial(write_exam, record)
         if self.pdf:
-            yield self.pdf, partial(_report, record)
+            yield self.pdf, partial(_report, record, models)
         if self.fhir:
             yield self.fhir, partial(fhir_bundle, record, sound=self.fhir_sound)
         seen: Counter[str] = Counter()
@@ -77,11 +78,11 @@ class Handoff:
                 yield self.audacity / f"{stem}.txt", audacity_labels(take.analysis).encode
 
 
-def _report(record: ExamRecord) -> bytes:
+def _report(record: ExamRecord, models: ModelsDir) -> bytes:
     # fpdf2 and SciPy take longer to import than the rest of the command takes to run.
     from pcgweb.export.fonts import font_warning
     from pcgweb.export.pdf import pdf_report
 
     if warning := font_warning(record.person):
         warn(warning)
-    return pdf_report(record)
+    return pdf_report(record, models=models)

@@ -23,7 +23,7 @@ from pcgweb.export.reply import Outcome, Reply
 from pcgweb.export.reply_page import draw_banner, draw_reply
 from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, TINT, WIDTH, Sheet
 from pcgweb.language import current_language, format_moment, from_english, tr, translatable, use_language
-from pcgweb.presentation import chest, wording
+from pcgweb.presentation import chest, risk, wording
 from pcgweb.presentation.advice import (
     STEP_WORDS,
     cautions,
@@ -34,7 +34,9 @@ from pcgweb.presentation.advice import (
 )
 from pcgweb.presentation.interval_plot import interval_plot
 from pcgweb.presentation.plot_data import plot_data
+from pcgweb.presentation.symptoms import describe_symptoms
 from pcgweb.recording import Position
+from pcgweb.runtime import ModelsDir
 from pcgweb.screening.findings import Verdict
 
 _TITLE = translatable("Heart-sound screening")
@@ -42,7 +44,7 @@ _AUTOMATED = translatable("Automated and preliminary; not reviewed by a clinicia
 _BESIDE_REPLY = translatable("Automated; the clinician's reply is on page 1.")
 _REPLY = translatable("A clinician's reply; the automated result follows it.")
 _RIGHT = MARGIN + WIDTH
-_CHEST_WIDTH, _CHEST_LABEL_WIDTH = 76, 24
+_CHEST_WIDTH = 76
 _LIMITS_Y, _FOOTER_Y = 251, 287
 _ROW_HEIGHT = 8.5
 # Six lines: other languages take more room for the same advice.
@@ -67,7 +69,9 @@ _COLUMNS_X = {
 
 
 @memory_errors()
-def pdf_report(record: ExamRecord, *, reply: Reply | None = None, language: str | None = None) -> bytes:
+def pdf_report(
+    record: ExamRecord, *, reply: Reply | None = None, language: str | None = None, models: ModelsDir = None
+) -> bytes:
     """The exam as a PDF for a clinician: two A4 pages, and more only if its recordings need them.
 
     Args:
@@ -75,12 +79,13 @@ def pdf_report(record: ExamRecord, *, reply: Reply | None = None, language: str 
         reply: A clinician's signed reply. It goes on a page of its own, before the automated result.
         language: A code such as "es" or "hi", whatever language the exam was taken in. By default English,
             or that of `pcgweb.language.use_language`. What people typed stays as they typed it.
+        models: The folder that was given to `analyze`, if any, for the threshold beside each chance.
 
     Returns:
         The content of the file. A character that no installed font has is drawn as a question mark.
 
     Raises:
-        PcgError: With the code bad_language or out_of_memory.
+        PcgError: With the code bad_language, bad_model or out_of_memory.
 
     Examples:
         >>> recording = pcgweb.simulate(seed=1).recording
@@ -89,12 +94,15 @@ def pdf_report(record: ExamRecord, *, reply: Reply | None = None, language: str 
         b'%PDF-'
     """
     pages = (2 if record.exam.takes else 1) + bool(reply)
+    threshold = risk.threshold_of(record.model_hashes, models)
     with use_language(language):
-        content, filled = _render(record, reply, pages)
-        return content if filled == pages else _render(record, reply, filled)[0]
+        content, filled = _render(record, reply, threshold, pages)
+        return content if filled == pages else _render(record, reply, threshold, filled)[0]
 
 
-def _render(record: ExamRecord, reply: Reply | None, pages: int) -> tuple[bytes, int]:
+def _render(
+    record: ExamRecord, reply: Reply | None, threshold: float | None, pages: int
+) -> tuple[bytes, int]:
     """The report, with `pages` in its footers, and the number of pages that it came to."""
     exam, advice = record.exam, record.advice
     ticks = is_clear(advice, [take.analysis for take in exam.takes], record.person.age_years)
@@ -125,9 +133,9 @@ def _render(record: ExamRecord, reply: Reply | None, pages: int) -> tuple[bytes,
             y = draw_banner(
                 sheet, tr("Automated result. The clinician's reply on page 1 takes precedence."), y
             )
-        y = _answer(sheet, record, advice, y, ticks, doubted)
+        y = _answer(sheet, record, advice, threshold, y, ticks, doubted)
         _limits(sheet)
-        y = _positions(sheet, exam, y, new_page, ticks)
+        y = _positions(sheet, exam, threshold, y, new_page, ticks)
         if plot := interval_plot([take.analysis for take in exam.takes]):
             y = y if y + _INTERVALS_HEIGHT <= _LAST_ROW_Y else new_page()
             plots.draw_intervals(sheet, plot, y, _INTERVALS_HEIGHT)
@@ -168,7 +176,15 @@ def _new_page(sheet: Sheet, record: ExamRecord, pages: int, source: str) -> floa
     return y + 5
 
 
-def _answer(sheet: Sheet, record: ExamRecord, advice: Advice, y: float, ticks: bool, doubted: bool) -> float:
+def _answer(
+    sheet: Sheet,
+    record: ExamRecord,
+    advice: Advice,
+    threshold: float | None,
+    y: float,
+    ticks: bool,
+    doubted: bool,
+) -> float:
     exam, step, width = record.exam, advice.next_step, WIDTH - _CHEST_WIDTH - 8
     verdict, analyses = exam.summary.verdict, [take.analysis for take in exam.takes]
     overruled = doubted and step is NextStep.NONE
@@ -185,32 +201,38 @@ def _answer(sheet: Sheet, record: ExamRecord, advice: Advice, y: float, ticks: b
     sheet.label(MARGIN, below + 8, verdict.words, 13, chest.verdict_colour(verdict, ticks=ticks), bold=True)
     below = sheet.paragraph(MARGIN, below + 10, width, wording.describe_exam(exam), 9.5)
     below = sheet.paragraph(MARGIN, below + 2, width, describe_pulse(advice), 9.5, bold=True)
-    below = max(below, _chest(sheet, exam, _RIGHT - _CHEST_WIDTH, y, ticks))
+    below = max(below, _chest(sheet, exam, threshold, y, ticks))
     if exam.warnings:
         text = sheet.fitted(" ".join(map(from_english, exam.warnings)), WIDTH, 24, 8.5)
         below = sheet.paragraph(MARGIN, below + 1.5, WIDTH, text, 8.5, bold=True)
     return below + 2
 
 
-def _chest(sheet: Sheet, exam: Exam, x: float, y: float, ticks: bool) -> float:
-    # Of two recordings at one position, the one with a murmur shows, else the one with an answer.
-    analyses = sorted((take.analysis for take in exam.takes), key=lambda a: -list(Verdict).index(a.verdict))
-    verdicts = {unread.position: Verdict.INCONCLUSIVE for unread in exam.unread if unread.position}
-    verdicts |= {analysis.position: analysis.verdict for analysis in analyses if analysis.position}
-    verdicts |= dict.fromkeys(exam.summary.repeated, Verdict.INCONCLUSIVE)
-    scale = _CHEST_WIDTH / chest.WIDTH
-    sheet.image(io.BytesIO(chest.chest_svg(verdicts, text=False, ticks=ticks).encode()), x, y, _CHEST_WIDTH)
-    for label in chest.chest_labels(verdicts, ticks=ticks):
+def _chest(sheet: Sheet, exam: Exam, threshold: float | None, y: float, ticks: bool) -> float:
+    verdicts, risks = risk.position_verdicts(exam), risk.position_risks(exam, threshold)
+    x, scale = _RIGHT - _CHEST_WIDTH, _CHEST_WIDTH / chest.WIDTH
+    drawing = chest.chest_svg(verdicts, text=False, ticks=ticks, risks=risks)
+    sheet.image(io.BytesIO(drawing.encode()), x, y, _CHEST_WIDTH)
+    for label in chest.chest_labels(verdicts, ticks=ticks, risks=risks):
         place, size = (x + label.x * scale, y + label.y * scale), label.size * scale * sheet.k
         sheet.label(
-            *place, label.text, size, label.colour, bold=label.bold, anchor=0.5, width=_CHEST_LABEL_WIDTH
+            *place,
+            label.text,
+            size,
+            label.colour,
+            bold=label.bold,
+            anchor=0.5,
+            width=chest.LABEL_WIDTH * scale,
         )
-    return y + chest.HEIGHT * scale
+    y += chest.HEIGHT * scale
+    return sheet.paragraph(x, y, _CHEST_WIDTH, tr(risk.MEANING), 6.5, MUTED) if risks else y
 
 
-def _positions(sheet: Sheet, exam: Exam, y: float, new_page: Callable[[], float], ticks: bool) -> float:
+def _positions(
+    sheet: Sheet, exam: Exam, threshold: float | None, y: float, new_page: Callable[[], float], ticks: bool
+) -> float:
     y = _column_titles(sheet, y)
-    for row in (row for position in (*Position, None) for row in _rows(exam, position, ticks)):
+    for row in (row for position in (*Position, None) for row in _rows(exam, position, threshold, ticks)):
         # A row's last cell takes the width of those that it lacks.
         edges = [*list(_COLUMNS_X.values())[: len(row)], WIDTH]
         widths = [right - left - 2 for left, right in pairwise(edges)]
@@ -235,12 +257,14 @@ def _column_titles(sheet: Sheet, y: float) -> float:
     return y + 6
 
 
-def _rows(exam: Exam, position: Position | None, ticks: bool) -> list[list[tuple[str, str]]]:
+def _rows(
+    exam: Exam, position: Position | None, threshold: float | None, ticks: bool
+) -> list[list[tuple[str, str]]]:
     name, unanswered = (wording.position_name(position), INK), chest.VERDICT_COLOURS[Verdict.INCONCLUSIVE]
     rows = [
         [name, (tr("Not counted"), unanswered), (tr(wording.REPEATED), INK)]
         if position in exam.summary.repeated and take.analysis.quality.usable
-        else _cells(take.analysis, ticks)
+        else _cells(take.analysis, threshold, ticks)
         for take in exam.takes
         if take.analysis.position is position
     ]
@@ -263,12 +287,13 @@ def _why_unread(unread: Unread) -> str:
     return writable(wording.describe_unread(replace(unread, file=file)))[:1000]
 
 
-def _cells(analysis: Analysis, ticks: bool) -> list[tuple[str, str]]:
+def _cells(analysis: Analysis, threshold: float | None, ticks: bool) -> list[tuple[str, str]]:
     rhythm = analysis.rhythm
     finding = wording.describe_take(analysis)
-    if analysis.murmur_probability is not None:
-        shown = min(max(analysis.murmur_probability, 0.01), 0.99)
-        finding += " " + tr("Probability {probability:.0%}.", probability=shown)
+    if found := risk.risk_of(analysis, threshold):
+        finding = " ".join(
+            filter(None, [finding, risk.describe_chance(found.probability), risk.describe_level(found)])
+        )
     pulse = [wording.describe_rate(analysis), *[wording.name_rhythm(analysis, inline=True)] * bool(rhythm)]
     rest = (
         finding,
@@ -298,7 +323,7 @@ def _remarks(exam: Exam) -> str:
 def _details(sheet: Sheet, person: Person, remarks: str, y: float) -> None:
     """What was typed gets the room that is left, in smaller type if need be."""
     texts = {
-        tr("Symptoms"): "; ".join(person.symptoms)[:2000],
+        tr("Symptoms"): describe_symptoms(person.symptoms, "; ")[:2000],
         tr("Remarks"): remarks,
         tr("Notes"): person.notes,
     }

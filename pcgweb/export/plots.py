@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from PIL import Image, ImageColor
 
 from pcgweb.analysis import Analysis
 from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, RULE, TINT, WIDTH, Sheet
 from pcgweb.language import tr, tr_plural
 from pcgweb.presentation import plot_data
 from pcgweb.presentation.interval_plot import CAPTION, IntervalPlot
+from pcgweb.presentation.scalogram_image import clearest_span_s, scalogram_image
 from pcgweb.presentation.wording import STATE_NAMES
 from pcgweb.recording import Segment, State, Stretch
 
@@ -47,7 +47,7 @@ def draw_recording(
     sheet: Sheet, view: plot_data.PlotData, analysis: Analysis, y: float, height: float
 ) -> None:
     """The waveform over the scalogram on one time axis, and the averaged beat beside them."""
-    span_s = _clearest_span_s(analysis)
+    span_s = clearest_span_s(analysis, _SHOWN_S)
     x, width = MARGIN + _AXIS_WIDTH, WIDTH - _AXIS_WIDTH - _BEAT_WIDTH - _GAP
     height -= _AXIS_HEIGHT
     upper = _Axes(x, y, width, 0.55 * height - 0.5, *span_s)
@@ -102,18 +102,6 @@ def draw_intervals(sheet: Sheet, plot: IntervalPlot, y: float, height: float) ->
                 sheet.circle(*point, 0.4, style="F")
 
 
-def _clearest_span_s(analysis: Analysis) -> tuple[float, float]:
-    """The whole recording if it is short, else the stretch that holds most clean beats."""
-    if analysis.duration_s <= _SHOWN_S + 1:
-        return 0, max(analysis.duration_s, 1)
-    beats_s = np.sort([segment.start_s for segment in analysis.segments])
-    starts_s = np.arange(int(analysis.duration_s - _SHOWN_S) + 1)
-    start_s = float(
-        np.argmax(np.searchsorted(beats_s, starts_s + _SHOWN_S) - np.searchsorted(beats_s, starts_s))
-    )
-    return start_s, start_s + _SHOWN_S
-
-
 def _band(
     sheet: Sheet, axes: _Axes, stretch: Stretch, colour: str, opacity: float, height: float = 0
 ) -> None:
@@ -138,15 +126,8 @@ def _trace(sheet: Sheet, axes: _Axes, curve: plot_data.Curve) -> None:
 
 
 def _scalogram(sheet: Sheet, axes: _Axes, scalogram: plot_data.Scalogram) -> None:
-    stops = np.array([ImageColor.getrgb(colour) for colour in plot_data.SCALOGRAM_COLOURS])
-    levels = np.linspace(0, 255, len(stops))
-    palette = np.stack([np.interp(np.arange(256), levels, part) for part in stops.T], axis=1).astype(np.uint8)
-    times_s = np.linspace(axes.start_s, axes.end_s, 1200, endpoint=False)
-    columns = (times_s / scalogram.step_s).astype(int)
-    # One more column, of silence, stands for all time after a very short recording.
-    padded = np.pad(scalogram.levels, ((0, 0), (0, 1)))
-    pixels = palette[padded[::-1, np.minimum(columns, padded.shape[1] - 1)]]
-    sheet.image(Image.fromarray(pixels), axes.x, axes.y, axes.width, axes.height)
+    image = scalogram_image(scalogram, axes.start_s, axes.end_s, 1200).convert("RGB")
+    sheet.image(image, axes.x, axes.y, axes.width, axes.height)
     for hz in _TICKS_HZ:
         share = np.interp(math.log(hz), np.log(scalogram.frequencies_hz[[0, -1]]), [1, 0])
         sheet.label(

@@ -7,6 +7,9 @@ import streamlit as st
 from pcgweb.hosting import streamlit_internals
 from pcgweb.hosting.capacity import Capacity
 from pcgweb.hosting.cleanup import close_unless_it_returns
+from pcgweb.language import (
+    tr,
+)
 from pcgweb.settings import load_settings
 
 # A forgotten tab must not keep others out.
@@ -23,10 +26,12 @@ def admit(*, began: bool = False) -> bool:
         st.session_state[_ADMITTED] = True
         return True
     st.warning(
-        "The server is busy with other people's exams. Try again in a minute. With chest pain, fainting or "
-        "severe breathlessness, do not wait: call emergency services now."
+        tr(
+            "The server is busy with other people's exams. Try again in a minute. With chest pain, fainting "
+            "or severe breathlessness, do not wait: call emergency services now."
+        )
     )
-    st.button("Try again", key="capture_try_again", type="primary")
+    st.button(tr("Try again"), key="capture_try_again", type="primary")
     return False
 
 

@@ -9,6 +9,9 @@ import streamlit as st
 from pcgweb.exam.exam import Take
 from pcgweb.hosting.assets import script
 from pcgweb.hosting.serialization import deserialize, serialize
+from pcgweb.language import (
+    tr,
+)
 
 OnRestore = Callable[[dict[str, Take | str], str], None]
 
@@ -78,6 +81,9 @@ def _restore(copy: _TabCopy, on_restore: OnRestore) -> None:
 
 def _say_full() -> None:
     st.toast(
-        "This browser has no room to keep a recording, so a reload would lose it. Save the exam file first.",
+        tr(
+            "This browser has no room to keep a recording, so a reload would lose it. Save the exam file "
+            "first."
+        ),
         duration="long",
     )

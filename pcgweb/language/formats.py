@@ -1,7 +1,7 @@
 """Numbers, lists and dates as the current language writes them."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Literal
 
 from pcgweb.language.catalogue import ENGLISH, catalogue
@@ -50,3 +50,14 @@ def format_moment(moment: datetime) -> str:
     from babel import dates
 
     return f"{dates.format_date(moment, 'long', catalogue(code).locale)}, {moment:%H:%M} UTC"
+
+
+def format_day(day: date) -> str:
+    """With the month's short name."""
+    if (code := current_language()) == ENGLISH:
+        return f"{day:%d %b %Y}"
+    from babel import dates
+
+    return dates.format_skeleton(
+        "yMMMd", datetime(day.year, day.month, day.day), locale=catalogue(code).locale
+    )

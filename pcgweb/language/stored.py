@@ -44,6 +44,7 @@ def from_english(text: str) -> str:
         The translation, with file names and other values as they were. What no template fits stays as it is.
 
     Examples:
+        >>> from pcgweb.language import use_language
         >>> with use_language("fr"):
         ...     from_english("The recording is silent.")
         "L'enregistrement est silencieux."

@@ -67,17 +67,22 @@ def _by_frame(sounds: Samples) -> _Features:
         "MFCCs": feature.mfcc(S=mel_db, n_mfcc=13),
         "mel spectrogram": mel_db,
         "spectral contrast": feature.spectral_contrast(S=spectra, sr=RATE_HZ, fmin=60, n_bands=4),
-        "spectral centroid": feature.spectral_centroid(S=spectra, sr=RATE_HZ)[:, 0],
-        "spectral bandwidth": feature.spectral_bandwidth(S=spectra, sr=RATE_HZ)[:, 0],
-        "spectral roll-off": feature.spectral_rolloff(S=spectra, sr=RATE_HZ, roll_percent=0.9)[:, 0],
-        "spectral flatness": feature.spectral_flatness(S=spectra)[:, 0],
-        "spectral flux": np.sum(np.diff(spectra) ** 2, axis=1),
-        "zero-crossing rate": feature.zero_crossing_rate(sounds, frame_length=_FRAME, hop_length=_HOP)[:, 0],
-        "short-time energy": np.log10(energy[:, 0] ** 2 + _TINY),
+        english("spectral centroid"): feature.spectral_centroid(S=spectra, sr=RATE_HZ)[:, 0],
+        english("spectral bandwidth"): feature.spectral_bandwidth(S=spectra, sr=RATE_HZ)[:, 0],
+        english("spectral roll-off"): feature.spectral_rolloff(S=spectra, sr=RATE_HZ, roll_percent=0.9)[:, 0],
+        english("spectral flatness"): feature.spectral_flatness(S=spectra)[:, 0],
+        english("spectral flux"): np.sum(np.diff(spectra) ** 2, axis=1),
+        english("zero-crossing rate"): feature.zero_crossing_rate(
+            sounds, frame_length=_FRAME, hop_length=_HOP
+        )[:, 0],
+        english("short-time energy"): np.log10(energy[:, 0] ** 2 + _TINY),
     }
     return {
         **{name: values.mean(axis=-1) for name, values in series.items()},
-        **{f"{name}, deviation": values.std(axis=-1) for name, values in series.items()},
+        **{
+            english("{reason}, deviation", reason=name): values.std(axis=-1)
+            for name, values in series.items()
+        },
     }
 
 
@@ -87,12 +92,12 @@ def _of_spectrum(sounds: Samples) -> _Features:
     share = power / power.sum(axis=1, keepdims=True)
     return {
         "FFT values": np.log10(share[:, hz <= 500].reshape(len(sounds), 20, -1).sum(axis=2)),
-        "spectral energy": np.log10(power.sum(axis=1)),
-        "spectral entropy": -np.sum(share * np.log2(share), axis=1),
-        "peak frequency": hz[power.argmax(axis=1)],
-        "mean frequency": share @ hz,
-        "median frequency": hz[(share.cumsum(axis=1) >= 0.5).argmax(axis=1)],
-        "high-frequency distortion": np.log10(share[:, hz > 400].sum(axis=1)),
+        english("spectral energy"): np.log10(power.sum(axis=1)),
+        english("spectral entropy"): -np.sum(share * np.log2(share), axis=1),
+        english("peak frequency"): hz[power.argmax(axis=1)],
+        english("mean frequency"): share @ hz,
+        english("median frequency"): hz[(share.cumsum(axis=1) >= 0.5).argmax(axis=1)],
+        english("high-frequency distortion"): np.log10(share[:, hz > 400].sum(axis=1)),
     }
 
 
@@ -102,15 +107,15 @@ def _of_waveform(sounds: Samples) -> _Features:
     autocorrelation = librosa.autocorrelate(size, max_size=round(1.5 * RATE_HZ))
     bands = pywt.wavedec(sounds, "db4", level=5)
     return {
-        "energy": rms,
-        "power mean value": np.abs(sounds).mean(axis=1),
-        "temporal crest factor": span / rms,
-        "normalised signal": -sounds.min(axis=1) / span,
-        "degree of periodicity": autocorrelation[:, round(0.3 * RATE_HZ) :].max(axis=1)
+        english("energy"): rms,
+        english("power mean value"): np.abs(sounds).mean(axis=1),
+        english("temporal crest factor"): span / rms,
+        english("normalised signal"): -sounds.min(axis=1) / span,
+        english("degree of periodicity"): autocorrelation[:, round(0.3 * RATE_HZ) :].max(axis=1)
         / (autocorrelation[:, 0] + _TINY),
-        "skewness": stats.skew(sounds, axis=1),
-        "kurtosis": stats.kurtosis(sounds, axis=1),
-        "LPC average": librosa.lpc(sounds.astype(np.float64), order=8)[:, 1:].mean(axis=1),
+        english("skewness"): stats.skew(sounds, axis=1),
+        english("kurtosis"): stats.kurtosis(sounds, axis=1),
+        english("LPC average"): librosa.lpc(sounds.astype(np.float64), order=8)[:, 1:].mean(axis=1),
         "DWT": np.log10(
             np.vstack([np.quantile(np.abs(b), [0.25, 0.7, 0.95], axis=1) for b in bands]).T + 1e-5
         ),

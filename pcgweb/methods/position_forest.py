@@ -31,18 +31,18 @@ from pcgweb.recording import Recording, Samples
 
 RATE_HZ = 2000
 FEATURES = (
-    "interquartile range",
-    "minimum",
-    "autocorrelation",
-    "negative turning points",
-    "mean absolute difference",
-    "zero-crossing rate",
-    "spectral entropy",
-    "wavelet frequency",
-    "spectral distance",
-    "median frequency",
-    "spectral variation",
-    "spectral roll-off",
+    english("interquartile range"),
+    english("minimum"),
+    english("autocorrelation"),
+    english("negative turning points"),
+    english("mean absolute difference"),
+    english("zero-crossing rate"),
+    english("spectral entropy"),
+    english("wavelet frequency"),
+    english("spectral distance"),
+    english("median frequency"),
+    english("spectral variation"),
+    english("spectral roll-off"),
 )
 _AUTOCORRELATION_LAG = 4
 _FRAME = 64

@@ -14,7 +14,8 @@ TWO_CLASSES = (NORMAL, ABNORMAL)
 SCORE_ACCURACY, SCORE_GUESSING = "second_stage/accuracy", "second_stage/guessing"
 SCORE_MEASURED_ON = "second_stage_measured_on"
 
-# What the shipped cards say that a second stage was measured on.
+# What the shipped cards say that a method and its second stage were measured on.
+english("unseen patients of CirCor and BMD-HS, normal against abnormal, averaged over the sets")
 english("adults of BMD-HS, a source that it never saw")
 _CLASSES = (
     translatable("normal", context="class"),

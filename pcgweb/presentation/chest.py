@@ -1,10 +1,12 @@
 """The chest seen from the front, as SVG plain enough for a browser and for fpdf2."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from html import escape
 
 from pcgweb.language import tr
+from pcgweb.presentation.risk import Risk, describe_signal, short_percent
 from pcgweb.presentation.wording import position_name
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
@@ -25,15 +27,18 @@ _INK, _MUTED, _ACCENT, _SKIN, _EDGE, _BONE = "#14262b", "#52656b", "#0b6b6b", "#
 _TAGS = {
     Position.AORTIC: (80, 141),
     Position.PULMONIC: (280, 141),
-    Position.TRICUSPID: (130, 266),
-    Position.MITRAL: (250, 266),
+    Position.TRICUSPID: (126, 259),
+    Position.MITRAL: (250, 259),
 }
-_TRICUSPID_POINTER = "M 203 196 L 162 250"
+_TRICUSPID_POINTER = "M 203 196 L 162 246"
 _SIGNS = {
     Verdict.MURMUR: "m 0 -7 l 0 8 m 0 5.5 l 0 0.5",
     Verdict.NO_MURMUR: "m -6 0.5 l 4 4 l 8 -9",
     Verdict.INCONCLUSIVE: "m -4 -3.5 c 0 -5.5 8 -5.5 8 0 c 0 3 -4 2.5 -4 5.5 m 0 4.5 l 0 0.5",
 }
+# No label is wider than this, or it would run into its neighbour.
+LABEL_WIDTH = 114
+_BAR_WIDTH = 58
 _DASH = "m -6 0 l 12 0"
 _BODY = (
     "M 149 14 C 150 34 150 48 144 56 C 130 70 96 76 70 84 C 40 93 28 116 25 150 C 22 196 16 250 12 306 "
@@ -72,11 +77,12 @@ def chest_svg(
     text: bool = True,
     ticks: bool = True,
     mirrored: bool = False,
+    risks: Mapping[Position, Risk] | None = None,
 ) -> str:
     """The chest with each position's verdict, or with the `current` position marked as the one to find.
 
     Without `ticks`, "No murmur heard" is a grey dash: for an exam that is no all-clear. `mirrored`, it is
-    the chest as its owner sees it in a mirror.
+    the chest as its owner sees it in a mirror. With `risks`, each answer has its chance and signal below it.
     """
     anatomy = [
         _path(_BODY, fill=_SKIN, stroke=_EDGE, width=1.5),
@@ -88,8 +94,14 @@ def chest_svg(
     for position, (x, y) in SPOTS.items():
         place = (WIDTH - x if mirrored else x, y)
         parts.append(_spot(place, (verdicts or {}).get(position), position is current, ticks))
+    for position, risk in (risks or {}).items():
+        x, y = _TAGS[position]
+        colour = verdict_colour((verdicts or {})[position], ticks=ticks)
+        parts.append(_bar(WIDTH - x + 30 if mirrored else x, y + 24, risk, colour))
     if text:
-        parts += map(_text, chest_labels(verdicts, current=current, ticks=ticks, mirrored=mirrored))
+        parts += map(
+            _text, chest_labels(verdicts, current=current, ticks=ticks, mirrored=mirrored, risks=risks)
+        )
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" '
         f'width="{WIDTH}" height="{HEIGHT}">{"".join(parts)}</svg>'
@@ -106,6 +118,7 @@ def chest_labels(
     current: Position | None = None,
     ticks: bool = True,
     mirrored: bool = False,
+    risks: Mapping[Position, Risk] | None = None,
 ) -> list[Label]:
     sides = {66: tr("Person's right"), 294: tr("Person's left")}
     if mirrored:
@@ -122,6 +135,9 @@ def chest_labels(
             (verdict.words, verdict_colour(verdict, ticks=ticks)) if verdict else (tr("Not recorded"), _MUTED)
         )
         labels += [Label(x, y - 2, name, 14, True, _INK), Label(x, y + 13, words, 12.5, False, colour)]
+        if risk := (risks or {}).get(position):
+            labels.append(Label(x + 33, y + 28, short_percent(risk.probability), 12, True, _INK))
+            labels.append(Label(x, y + 42, describe_signal(risk), 11.5, False, _MUTED))
     return [replace(label, x=WIDTH - label.x) for label in labels] if mirrored else labels
 
 
@@ -158,6 +174,21 @@ def _spot(place: tuple[int, int], verdict: Verdict | None, current: bool, ticks:
     return circle(16, verdict_colour(verdict, ticks=ticks), "#ffffff") + sign
 
 
+def _bar(x: float, y: float, risk: Risk, colour: str) -> str:
+    left = x - 48
+
+    def box(share: float, fill: str, stroke: str) -> str:
+        return (
+            f'<rect x="{left}" y="{y - 3.5}" width="{max(share * _BAR_WIDTH, 1.5):.1f}" height="7" '
+            f'fill="{fill}" stroke="{stroke}" stroke-width="0.7"/>'
+        )
+
+    bar = box(1, "#ffffff", _MUTED) + box(risk.probability, colour, colour)
+    if risk.threshold is None:
+        return bar
+    return bar + _path(f"M {left + risk.threshold * _BAR_WIDTH:.1f} {y - 6} l 0 12", stroke=_INK, width=1.5)
+
+
 def _path(outline: str, *, fill: str = "none", stroke: str = "none", width: float = 0) -> str:
     return (
         f'<path d="{outline}" fill="{fill}" stroke="{stroke}" stroke-width="{width}" '
@@ -166,10 +197,13 @@ def _path(outline: str, *, fill: str = "none", stroke: str = "none", width: floa
 
 
 def _text(label: Label) -> str:
+    # An image cannot measure its text. Half the type's size is about the width of a letter.
+    letters = sum(not unicodedata.category(each).startswith("M") for each in label.text)
+    size = min(label.size, round(LABEL_WIDTH / (0.5 * letters), 1))
     # The pale outline keeps the words readable where they cross a rib.
     return (
         f'<text x="{label.x}" y="{label.y}" text-anchor="middle" font-family="Helvetica, Arial, sans-serif" '
-        f'font-size="{label.size}" font-weight="{"bold" if label.bold else "normal"}" fill="{label.colour}" '
+        f'font-size="{size}" font-weight="{"bold" if label.bold else "normal"}" fill="{label.colour}" '
         f'stroke="#f8fbfb" stroke-width="4" stroke-linejoin="round" paint-order="stroke">'
         f"{escape(label.text, quote=False)}</text>"
     )

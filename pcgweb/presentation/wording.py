@@ -146,9 +146,11 @@ def describe_take(analysis: Analysis) -> str:
 
 def describe_unread(unread: Unread) -> str:
     """Which file could not be read, and why."""
-    which = (
-        tr("{file} could not be read.", file=unread.file) if unread.file else tr("A file could not be read.")
-    )
+    if unread.file:
+        which = tr("{file} could not be read.", file=unread.file)
+    else:
+        recorded = unread.code == "not_kept"
+        which = tr("The recording could not be read.") if recorded else tr("A file could not be read.")
     return f"{which} {from_english(unread.message)}"
 
 

@@ -8,8 +8,10 @@ from pcgweb.errors import PcgError, memory_errors
 from pcgweb.hosting.assets import asset
 from pcgweb.hosting.privacy import keep_private
 from pcgweb.hosting.streamlit_internals import queue_reruns
+from pcgweb.hosting.streamlit_words import translate_streamlit
 from pcgweb.language import from_english, tr
 from pcgweb.ui import startup
+from pcgweb.ui.components.language import translation_notice
 from pcgweb.ui.components.markup import notice, show
 from pcgweb.ui.state.language import follow_visitor
 
@@ -28,10 +30,13 @@ def main() -> None:
     # Not a Material icon, which the browser would fetch from Google.
     st.set_page_config(tr("pcgweb: heart-sound screening"), asset("logo.svg"), layout="wide")
     st.html(f"<style>{asset('page.css')}</style>")
+    with st.container(key="own_words"):
+        translate_streamlit()
     page = next((_PAGES[name] for name in _PAGES if name in st.query_params), "pcgweb.ui.exam_page")
     try:
         with memory_errors():
             importlib.import_module(page).draw()
     except PcgError as error:
         show(notice(from_english(error.message), "error"))
+    translation_notice()
     startup.warm_up()

@@ -24,7 +24,9 @@ FOR_PROGRAMS = (
 # Ends a line whose text is for a program, a log or the server's keeper.
 EXEMPT = re.compile(r"(#|//) not translated\b")
 
-_ALIKE_EVERYWHERE = re.compile(r"pcgweb|PDF|FHIR|CirCor|CinC|BMD-HS|Audacity|S[12]|k?Hz|dB|ms|UTC")
+_ALIKE_EVERYWHERE = re.compile(
+    r"pcgweb|^C[cf]$|^Sans$|PDF|FHIR|CirCor|CinC|BMD-HS|Audacity|S[12]|k?Hz|dB|ms|UTC"
+)
 _PROSE = re.compile(r"^\W*[A-Z][a-z]+(?:[.,:?!]?(?: |$)|'[a-z] )|\b[a-z]{2,}[,.]? [a-z]{2,}\b[,.]? [a-z]+\b")
 _WORDS = re.compile(r"[A-Za-z]{3,}")
 _CODE = re.compile(r"[{}<>=;]|^[\w.-]+/[\w.+-]+$")

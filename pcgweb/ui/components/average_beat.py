@@ -3,8 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.language import (
+    tr,
+    tr_plural,
+)
 from pcgweb.presentation.plot_data import MURMUR_COLOUR, STATE_COLOURS, AverageBeat
-from pcgweb.presentation.wording import STATE_NAMES, count
+from pcgweb.presentation.wording import STATE_NAMES
 from pcgweb.recording import Stretch
 from pcgweb.ui.components.figures import INK, STATE_OPACITY
 from pcgweb.ui.components.markup import Html, picture, tag
@@ -19,19 +23,25 @@ def beat_figure(beat: AverageBeat, *, small: bool = False) -> Html:
         middle = _x(beat, (stretch.start_s + stretch.end_s) / 2) / _WIDTH
         return tag("span", text, style=f"left: {middle:.1%}")
 
-    alt = f"The average of {count(beat.count, 'beat')}"
+    alt = tr_plural("The average of {count:,} beat", "The average of {count:,} beats", beat.count)
     if beat.murmur:
-        alt += (
-            f", with the murmur from {beat.murmur.start_s:.2f} to {beat.murmur.end_s:.2f} s after S1 begins"
+        alt = tr_plural(
+            "The average of {count:,} beat, with the murmur from {start:.2f} to {end:.2f} s after S1 begins",
+            "The average of {count:,} beats, with the murmur from {start:.2f} to {end:.2f} s after S1 begins",
+            beat.count,
+            start=beat.murmur.start_s,
+            end=beat.murmur.end_s,
         )
     drawing = picture(_svg(beat), alt, "beat")
     if small:
         return drawing
     return tag(
         "div",
-        tag("div", *(label(STATE_NAMES[s.state], s) for s in beat.segments), style_class="beat-labels"),
+        tag("div", *(label(tr(STATE_NAMES[s.state]), s) for s in beat.segments), style_class="beat-labels"),
         drawing,
-        tag("div", label("Murmur", beat.murmur), style_class="beat-labels murmur") if beat.murmur else None,
+        tag("div", label(tr("Murmur"), beat.murmur), style_class="beat-labels murmur")
+        if beat.murmur
+        else None,
         style_class="beat-figure",
     )
 

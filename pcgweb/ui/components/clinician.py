@@ -11,9 +11,13 @@ import streamlit as st
 from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Take
 from pcgweb.exam.lesions import exam_lesions
+from pcgweb.language import (
+    from_english,
+    tr,
+)
 from pcgweb.methods import METHOD_NAMES, run_methods
 from pcgweb.methods.lesions import LesionAdvice
-from pcgweb.methods.prediction import NORMAL, Prediction
+from pcgweb.methods.prediction import NORMAL, Prediction, class_name
 from pcgweb.presentation.lesions import NEEDS_AN_ECHO, lesion_groups
 from pcgweb.presentation.wording import position_name
 from pcgweb.recording import Position
@@ -33,11 +37,11 @@ def wanted() -> bool:
     """Draws the heading and the switch, which keeps its place from screen to screen."""
     with st.container(horizontal=True, vertical_alignment="center"):
         show(
-            tag("h2", "For clinicians"),
-            muted("Five published methods give a second opinion. They never change the answer above."),
+            tag("h2", tr("For clinicians")),
+            muted(tr("Published methods give a second opinion. They never change the answer above.")),
         )
         st.session_state["clinician"] = current_page().clinician
-        return st.toggle("Clinician view", key="clinician", on_change=_switch)
+        return st.toggle(tr("Clinician view"), key="clinician", on_change=_switch)
 
 
 def _switch() -> None:
@@ -49,7 +53,7 @@ def one_recording(take: Take) -> None:
         answer = _answer(take, name)
         return [_label(answer, take), probability_bars(answer, take.analysis.verdict), method_accuracy(card)]
 
-    _method_table(("Answer", "Probabilities"), cells)
+    _method_table((tr("Answer"), tr("Probabilities")), cells)
     evidence_viewer(take, _answer)
 
 
@@ -62,16 +66,16 @@ def whole_exam(exam_state: ExamState) -> None:
 
     if takes:
         _method_table([position_name(position) for position in takes], cells)
-    show(tag("h3", "Second stage: which valve?"), _second_stage(exam_state))
+    show(tag("h3", tr("Second stage: which valve?")), _second_stage(exam_state))
 
 
 def _method_table(columns: Sequence[str], cells: Callable[[str, Card | None], list[str]]) -> None:
     cards, rows, slot = method_cards(), [], st.empty()
-    with st.spinner("Consulting the methods. The first time can take half a minute."):
+    with st.spinner(tr("Consulting the methods. The first time can take half a minute.")):
         for name in METHOD_NAMES:
             rows.append([name, *cells(name, cards.get(name))])
             with slot:
-                answers = table("Each method's answer", ("Method", *columns, "Measured"), rows)
+                answers = table(tr("Each method's answer"), (tr("Method"), *columns, tr("Measured")), rows)
                 show(answers, measured_on(cards), style_class="methods")
 
 
@@ -105,13 +109,13 @@ def _disagrees(answer: Prediction, verdict: Verdict) -> bool:
 
 def _label(answer: Prediction, take: Take) -> Html:
     if answer.label is None:
-        return tag("div", "No answer", muted(answer.reason))
+        return tag("div", tr("No answer"), muted(from_english(answer.reason or "")))
     differs = _disagrees(answer, take.analysis.verdict)
     return tag(
         "div",
-        tag("strong", tag("bdi", answer.label)),
-        tag("p", "Disagrees with the verdict", style_class="differs") if differs else None,
-        None if take.analysis.quality.usable else muted("From sound that cannot be trusted"),
+        tag("strong", tag("bdi", class_name(answer.label))),
+        tag("p", tr("Disagrees with the verdict"), style_class="differs") if differs else None,
+        None if take.analysis.quality.usable else muted(tr("From sound that cannot be trusted")),
     )
 
 
@@ -119,14 +123,14 @@ def _second_stage(exam_state: ExamState) -> Html:
     try:
         advice = _lesions(exam_state) if exam_state.counted else None
     except PcgError as error:
-        return notice(error.message, "error")
+        return notice(from_english(error.message), "error")
     if advice is None:
-        return muted("A valve lesion is suggested only after a murmur was heard.")
+        return muted(tr("A valve lesion is suggested only after a murmur was heard."))
     return tag(
         "div",
         facts(lesion_groups(advice), "pairs"),
-        advice.reason and muted(advice.reason),
-        muted(f"From all four positions together. {NEEDS_AN_ECHO}"),
+        advice.reason and muted(from_english(advice.reason)),
+        muted(tr("From all four positions together."), " ", tr(NEEDS_AN_ECHO)),
     )
 
 

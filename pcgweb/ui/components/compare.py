@@ -3,6 +3,10 @@
 import streamlit as st
 
 from pcgweb.exam.exam import Take
+from pcgweb.language import (
+    format_day,
+    tr,
+)
 from pcgweb.presentation import wording
 from pcgweb.presentation.advice import describe_pulse
 from pcgweb.recording import Position
@@ -17,31 +21,33 @@ def whole_exam(page: PageState) -> None:
     earlier, now = page.earlier, page.shown
     with card("compare"):
         if earlier is None:
-            show(tag("h2", "Compare with an earlier exam"))
-            earlier_picker("Open an exam file (.pcg) that you saved before")
+            show(tag("h2", tr("Compare with an earlier exam")))
+            earlier_picker(tr("Open an exam file (.pcg) that you saved before"))
             return
         side_by_side(earlier, now)
-        st.button("Close the earlier exam", key="close_earlier", on_click=_close)
+        st.button(tr("Close the earlier exam"), key="close_earlier", on_click=_close)
 
 
 def side_by_side(earlier: ExamState, now: ExamState) -> None:
     rows = [
-        ("Next step", *(result.step_chip(exam_state.advice()) for exam_state in (earlier, now))),
-        ("Overall", *(result.chip(exam_state.exam().summary.verdict) for exam_state in (earlier, now))),
-        ("Pulse", *(describe_pulse(exam_state.advice()) for exam_state in (earlier, now))),
+        (tr("Next step"), *(result.step_chip(exam_state.advice()) for exam_state in (earlier, now))),
+        (tr("Overall"), *(result.chip(exam_state.exam().summary.verdict) for exam_state in (earlier, now))),
+        (tr("Pulse"), *(describe_pulse(exam_state.advice()) for exam_state in (earlier, now))),
     ]
     rows += [(wording.position_name(p), _cell(earlier, p), _cell(now, p)) for p in Position]
     show(
-        tag("h2", "Compared with the earlier exam"),
-        table("The two exams, position by position", ("Position", _name(earlier), "This exam"), rows),
-        muted("Open a position to hear both. Loudness depends on the microphone, so compare the shapes."),
+        tag("h2", tr("Compared with the earlier exam")),
+        table(
+            tr("The two exams, position by position"), (tr("Position"), _name(earlier), tr("This exam")), rows
+        ),
+        muted(tr("Open a position to hear both. Loudness depends on the microphone, so compare the shapes.")),
         style_class="comparison",
     )
 
 
 def one_position(earlier: ExamState, position: Position) -> None:
     if take := earlier.takes.get(position):
-        result.sound(take, f"{_name(earlier)}: {take.analysis.verdict.words.lower()}")
+        result.sound(take, tr("{name}: {text}", name=_name(earlier), text=take.analysis.verdict.words))
 
 
 def beats(earlier: ExamState | None, take: Take) -> None:
@@ -51,14 +57,14 @@ def beats(earlier: ExamState | None, take: Take) -> None:
     if not (earlier and before):
         show(result.average_beat(take))
         return
-    pairs = ((_name(earlier), before), ("This exam", take))
+    pairs = ((_name(earlier), before), (tr("This exam"), take))
     show(*(tag("div", tag("h3", name), result.average_beat(one)) for name, one in pairs), style_class="pair")
 
 
 def _name(earlier: ExamState) -> str:
-    day = f", {earlier.origin.created:%d %b %Y}" if earlier.origin else ""
-    who = f", {earlier.person.name}" if earlier.person.name else ""
-    return f"Earlier{' (simulated)' if earlier.simulated else ''}{who}{day}"
+    title = tr("Earlier (simulated)") if earlier.simulated else tr("Earlier")
+    day = format_day(earlier.origin.created) if earlier.origin else None
+    return ", ".join(filter(None, [title, earlier.person.name, day]))
 
 
 def _cell(exam_state: ExamState, position: Position) -> Html:
@@ -69,7 +75,7 @@ def _cell(exam_state: ExamState, position: Position) -> Html:
     if (take := next(given, None)) is None:
         return result.chip(verdict)
     analysis = take.analysis
-    rate = f" {wording.describe_rate(analysis)}." if analysis.heart_rate_bpm else ""
+    rate = " " + tr("{rate:.0f} bpm.", rate=analysis.heart_rate_bpm) if analysis.heart_rate_bpm else ""
     return tag(
         "div",
         result.chip(analysis.verdict),

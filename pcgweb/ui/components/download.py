@@ -9,6 +9,9 @@ import streamlit as st
 
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.hosting.assets import asset
+from pcgweb.language import (
+    from_english,
+)
 from pcgweb.ui.components.markup import notice, show
 
 _PENDING = "download_pending"
@@ -24,14 +27,17 @@ def download_button(
     mime: str,
     key: str,
     kind: Literal["primary", "secondary", "tertiary"] = "secondary",
-) -> None:
-    """`make` runs only after a click, and after every callback, so it sees what was typed just before."""
+) -> bool:
+    """`make` runs only after a click, and after every callback, so it sees what was typed just before.
+
+    Returns whether the file is now on its way.
+    """
     if st.button(label, key=key, type=kind, icon=":material/download:"):
         try:
             with memory_errors():
                 content = base64.b64encode(make()).decode()
         except PcgError as error:
-            show(notice(error.message, "error"))
+            show(notice(from_english(error.message), "error"))
         else:
             st.session_state[_PENDING] = {
                 "id": secrets.token_hex(4),
@@ -39,6 +45,8 @@ def download_button(
                 "mime": mime,
                 "content": content,
             }
+            return True
+    return False
 
 
 def deliver() -> None:

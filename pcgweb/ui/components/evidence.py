@@ -11,16 +11,22 @@ from PIL import Image
 
 from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Take
+from pcgweb.language import (
+    english,
+    format_number,
+    from_english,
+    tr,
+)
 from pcgweb.methods import METHOD_NAMES, steps
 from pcgweb.methods.evidence import Evidence, FeatureTable, Picture, Signals, Trace
-from pcgweb.methods.prediction import Prediction
+from pcgweb.methods.prediction import Prediction, class_name
 from pcgweb.presentation.plot_data import Curve
 from pcgweb.recording import Stretch
 from pcgweb.settings import load_settings
 from pcgweb.ui.components import figures
 from pcgweb.ui.components.markup import Html, data_url, facts, muted, notice, show, tag
 from pcgweb.ui.components.probabilities import probability_bars
-from pcgweb.ui.state.cache import cached_per_take
+from pcgweb.ui.state.cache import cached_per_language
 
 _MAX_COLUMNS = 2000
 _CURVE_HEIGHT = 110
@@ -30,14 +36,16 @@ _SHADES = ("rgba(0, 114, 178, 0.2)", "rgba(230, 159, 0, 0.2)")
 
 def evidence_viewer(take: Take, answer_of: Callable[[Take, str], Prediction] | None = None) -> None:
     """The chosen method's steps, and last its answer if `answer_of` gives one."""
-    name = st.selectbox("What a method looked at", METHOD_NAMES, key="evidence", filter_mode=None, width=320)
+    name = st.selectbox(
+        tr("What a method looked at"), METHOD_NAMES, key="evidence", filter_mode=None, width=320
+    )
     try:
         drawings = _drawings(take, name)
     except PcgError as error:
-        show(notice(error.message, "error"))
+        show(notice(from_english(error.message), "error"))
         return
     if not drawings:
-        show(tag("h3", "Nothing to show"), muted("This method cannot run on this recording."))
+        show(tag("h3", tr("Nothing to show")), muted(tr("This method cannot run on this recording.")))
         return
     for number, (title, caption, drawn) in enumerate(drawings, 1):
         heading = (tag("h3", f"{number}. {title}"), muted(caption))
@@ -49,33 +57,47 @@ def evidence_viewer(take: Take, answer_of: Callable[[Take, str], Prediction] | N
             st.plotly_chart(drawn, theme=None, config=figures.CONFIG, key=key, alt=title)
     if answer_of and (answer := answer_of(take, name)).label is not None:
         show(
-            tag("h3", f"{len(drawings) + 1}. This method's answer: ", tag("bdi", answer.label)),
-            muted("Its probabilities, averaged over all that it judged. They never change the verdict."),
+            tag(
+                "h3",
+                f"{len(drawings) + 1}. ",
+                tr("This method's answer:"),
+                " ",
+                tag("bdi", class_name(answer.label)),
+            ),
+            muted(tr("Its probabilities, averaged over all that it judged. They never change the verdict.")),
             tag("div", probability_bars(answer, take.analysis.verdict), style="max-width: 28rem"),
         )
 
 
-@cached_per_take
+@cached_per_language
 def _drawings(take: Take, name: str) -> list[tuple[str, str, Html | go.Figure]]:
     found = steps(name, take.recording, models=load_settings().models)
-    return [(step.shown.title, step.caption, _drawn(step.shown)) for step in found]
+    return [
+        (from_english(step.shown.title), from_english(step.caption), _drawn(step.shown)) for step in found
+    ]
 
 
 def _drawn(shown: Evidence | Signals) -> Html | go.Figure:
     match shown:
         case FeatureTable():
-            return facts(((name, f"{value:.4g}") for name, value in shown.values.items()), "features")
+            return facts(
+                ((from_english(name), format_number(value, ".4g")) for name, value in shown.values.items()),
+                "features",
+            )
         case Picture():
             return _picture(shown)
         case Trace():
-            return _signals(Signals(shown.title, {"Sound": shown.samples}, shown.rate_hz))
+            return _signals(Signals(shown.title, {english("Sound"): shown.samples}, shown.rate_hz))
         case Signals():
             return _signals(shown)
 
 
 def _picture(picture: Picture) -> go.Figure:
     values = picture.values[:, :: -(-picture.values.shape[1] // _MAX_COLUMNS)]
-    axes = {"xaxis": {"title": {"text": picture.x_label}}, "yaxis": {"title": {"text": picture.y_label}}}
+    axes = {
+        "xaxis": {"title": {"text": from_english(picture.x_label)}},
+        "yaxis": {"title": {"text": from_english(picture.y_label)}},
+    }
     if values.ndim == 2:
         levels = (values - values.min()) / (np.ptp(values) + 1e-12) * 255
         step = picture.values.shape[1] / values.shape[1]
@@ -100,7 +122,7 @@ def _signals(signals: Signals) -> go.Figure:
             "domain": [1 - (place + 1) / count, 1 - (place + 0.06) / count],
             # Heights are bytes with zero in the middle, and an envelope has no lower half.
             "range": [-3 if values.min() < 0 else 124, 257],
-            "title": {"text": name},
+            "title": {"text": from_english(name)},
             **dict.fromkeys(("showgrid", "zeroline", "showticklabels"), False),
             "fixedrange": True,
         }
@@ -109,7 +131,7 @@ def _signals(signals: Signals) -> go.Figure:
         height=_CURVE_HEIGHT * max(count, 1.4) + 44,
         xaxis={
             "anchor": traces[-1]["yaxis"],
-            "title": {"text": "Seconds", "standoff": 4},
+            "title": {"text": tr("Seconds"), "standoff": 4},
             "ticks": "outside",
             "showgrid": False,
             "zeroline": False,

@@ -7,6 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pcgweb.analysis import Analysis
+from pcgweb.language import (
+    tr,
+)
 from pcgweb.presentation import plot_data
 from pcgweb.presentation.plot_data import Curve, PlotData
 from pcgweb.presentation.wording import STATE_NAMES
@@ -26,7 +29,7 @@ def figure(traces: list[dict[str, Any]], **layout: Any) -> go.Figure:
     """In the page's style, without Plotly's validation and default template, both of which are slow."""
     style = {
         "template": {},
-        "font": {"family": "Source Sans, sans-serif", "size": 13, "color": MUTED},
+        "font": {"family": "Source Sans, sans-serif", "size": 13, "color": MUTED},  # not translated
         "paper_bgcolor": "#ffffff",
         "plot_bgcolor": "#ffffff",
         "showlegend": False,
@@ -77,19 +80,19 @@ def timeline(view: PlotData, analysis: Analysis) -> go.Figure:
     traces = [
         *(
             _band(
-                STATE_NAMES[state],
+                tr(STATE_NAMES[state]),
                 (segment for segment in analysis.segments if segment.state is state),
                 fillcolor=_translucent(plot_data.STATE_COLOURS[state]),
             )
             for state in State
         ),
-        _band("Noise", analysis.quality.noisy, fillpattern=hatching),
-        _band("Murmur", murmur, fillcolor=plot_data.MURMUR_COLOUR, yaxis="y3"),
-        line(view.waveform, "Sound", INK, 1),
-        line(view.envelope, "Envelope", ENVELOPE_COLOUR, 1.1),
+        _band(tr("Noise"), analysis.quality.noisy, fillpattern=hatching),
+        _band(tr("Murmur"), murmur, fillcolor=plot_data.MURMUR_COLOUR, yaxis="y3"),
+        line(view.waveform, tr("Sound"), INK, 1),
+        line(view.envelope, tr("Envelope"), ENVELOPE_COLOUR, 1.1),
         heatmap(
             scalogram.levels,
-            name="Scalogram",
+            name=tr("Scalogram"),
             x0=scalogram.step_s / 2,
             dx=scalogram.step_s,
             zsmooth="fast",
@@ -111,12 +114,12 @@ def timeline(view: PlotData, analysis: Analysis) -> go.Figure:
             "range": [0, end_s],
             "minallowed": 0,
             "maxallowed": end_s,
-            "title": {"text": "Seconds", "standoff": 4},
+            "title": {"text": tr("Seconds"), "standoff": 4},
             "ticks": "outside",
             "showgrid": False,
             "zeroline": False,
         },
-        yaxis=bare | {"domain": [0.47, 1], "title": {"text": "Sound", "standoff": 30}},
+        yaxis=bare | {"domain": [0.47, 1], "title": {"text": tr("Sound"), "standoff": 30}},
         yaxis3=bare | {"domain": [0.435, 0.465]},
         yaxis2={
             "domain": [0, 0.43],
@@ -132,15 +135,15 @@ def timeline(view: PlotData, analysis: Analysis) -> go.Figure:
 def legend(analysis: Analysis) -> Html:
     """Outside the figure, where it wraps on a phone and a screen reader finds it."""
     noise = plot_data.NOISE_COLOUR
-    keys = {STATE_NAMES[s]: _translucent(plot_data.STATE_COLOURS[s]) for s in State if analysis.segments}
-    keys["Envelope"] = f"linear-gradient({ENVELOPE_COLOUR} 0 0) center / 100% 2px no-repeat"
+    keys = {tr(STATE_NAMES[s]): _translucent(plot_data.STATE_COLOURS[s]) for s in State if analysis.segments}
+    keys[tr("Envelope")] = f"linear-gradient({ENVELOPE_COLOUR} 0 0) center / 100% 2px no-repeat"
     if analysis.murmur and analysis.murmur.stretches:
-        keys["Murmur"] = plot_data.MURMUR_COLOUR
+        keys[tr("Murmur")] = plot_data.MURMUR_COLOUR
     if analysis.quality.noisy:
-        keys["Noise, left out"] = f"repeating-linear-gradient(135deg, {noise} 0 1px, #fff 1px 4px)"
-    keys["Quiet to loud"] = f"linear-gradient(90deg, {', '.join(plot_data.SCALOGRAM_COLOURS)})"
+        keys[tr("Noise, left out")] = f"repeating-linear-gradient(135deg, {noise} 0 1px, #fff 1px 4px)"
+    keys[tr("Quiet to loud")] = f"linear-gradient(90deg, {', '.join(plot_data.SCALOGRAM_COLOURS)})"
     items = (tag("li", tag("span", style=f"background: {paint}"), name) for name, paint in keys.items())
-    return tag("ul", *items, style_class="legend", aria_label="Key to the figure")
+    return tag("ul", *items, style_class="legend", aria_label=tr("Key to the figure"))
 
 
 def _band(name: str, stretches: Iterable[Stretch], **options: Any) -> dict[str, Any]:

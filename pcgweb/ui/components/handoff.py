@@ -9,6 +9,9 @@ from pcgweb.exam.file import write_exam
 from pcgweb.exam.record import ExamRecord, Person
 from pcgweb.export.fhir import fhir_bundle
 from pcgweb.export.fonts import font_warning
+from pcgweb.language import (
+    tr,
+)
 from pcgweb.ui.components.clinician import with_answers
 from pcgweb.ui.components.download import download_button
 from pcgweb.ui.components.markup import card, muted, notice, show, tag
@@ -19,36 +22,46 @@ from pcgweb.ui.state.exam_state import ExamState
 def handoff(exam_state: ExamState) -> None:
     with card("handoff"):
         show(
-            tag("h2", "Keep a copy" if current_destination() else "Take it to a clinician"),
-            muted("The report is for reading. The exam file also holds the sound, and opens here again."),
+            tag("h2", tr("Keep a copy") if current_destination() else tr("Take it to a clinician")),
+            muted(tr("The report is for reading. The exam file also holds the sound, and opens here again.")),
         )
         if exam_state.person != Person() and (warning := font_warning(exam_state.person)):
             show(notice(warning, "warning"))
-        day = exam_state.origin.created.date() if exam_state.origin else date.today()
-        stem = f"{'simulated' if exam_state.simulated else 'heart'}-exam-{day}"
         with st.container(horizontal=True, key="downloads"):
-            download_button(
-                "PDF report",
+            reported = download_button(
+                tr("PDF report"),
                 lambda: _pdf(exam_state),
-                name=f"{stem}.pdf",
+                name=f"{_stem(exam_state)}.pdf",
                 mime="application/pdf",
                 key="pdf",
                 kind="secondary" if current_destination() else "primary",
             )
-            download_button(
-                "Exam file",
+            stored = download_button(
+                tr("Exam file"),
                 lambda: write_exam(_record(exam_state)),
-                name=f"{stem}.pcg",
+                name=f"{_stem(exam_state)}.pcg",
                 mime="application/octet-stream",
                 key="pcg",
             )
-            download_button(
-                "FHIR bundle",
-                lambda: fhir_bundle(_record(exam_state)),
-                name=f"{stem}.json",
-                mime="application/fhir+json",
-                key="fhir",
-            )
+    if reported or stored:
+        exam_state.mark_saved()
+
+
+def fhir_download(exam_state: ExamState) -> None:
+    if download_button(
+        tr("FHIR bundle"),
+        lambda: fhir_bundle(_record(exam_state)),
+        name=f"{_stem(exam_state)}.json",
+        mime="application/fhir+json",
+        key="fhir",
+        kind="tertiary",
+    ):
+        exam_state.mark_saved()
+
+
+def _stem(exam_state: ExamState) -> str:
+    day = exam_state.origin.created.date() if exam_state.origin else date.today()
+    return f"{'simulated' if exam_state.simulated else 'heart'}-exam-{day}"
 
 
 def _record(exam_state: ExamState) -> ExamRecord:
@@ -65,4 +78,4 @@ def _pdf(exam_state: ExamState) -> bytes:
     # fpdf2 is slow to import and large, and most visits end without a report.
     from pcgweb.export.pdf import pdf_report
 
-    return pdf_report(_record(exam_state))
+    return pdf_report(_record(exam_state), models=exam_state.models)

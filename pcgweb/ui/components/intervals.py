@@ -5,6 +5,9 @@ from collections.abc import Sequence
 import streamlit as st
 
 from pcgweb.analysis import Analysis
+from pcgweb.language import (
+    tr,
+)
 from pcgweb.presentation.interval_plot import CAPTION, IntervalPlot, interval_plot
 from pcgweb.ui.components.markup import card, muted, picture, show, tag
 
@@ -36,7 +39,7 @@ def beat_intervals(analyses: Sequence[Analysis]) -> None:
             style_class="interval-figure",
         )
         with card("intervals"):
-            show(tag("h2", "Time between beats"), figure, muted(f"{CAPTION} {plot.description}"))
+            show(tag("h2", tr("Time between beats")), figure, muted(f"{tr(CAPTION)} {plot.description}"))
 
 
 def _svg(plot: IntervalPlot) -> str:

@@ -4,7 +4,12 @@ import streamlit as st
 
 from pcgweb.capture import close_recorder
 from pcgweb.hosting.assets import asset
-from pcgweb.language import from_english
+from pcgweb.language import (
+    english,
+    from_english,
+    tr,
+    translatable,
+)
 from pcgweb.presentation.chest import verdict_colour
 from pcgweb.presentation.wording import EMERGENCY, SIMULATED, position_name
 from pcgweb.recording import Position
@@ -24,7 +29,7 @@ _ICONS = {
     Verdict.INCONCLUSIVE: "help",
 }
 
-_USAGE_STATISTICS = (
+_USAGE_STATISTICS = translatable(
     "The platform that hosts this site gathers usage statistics: your browser tells Streamlit about this "
     "visit and which parts of the page were drawn, but sends no recording, name or result."
 )
@@ -44,9 +49,9 @@ def brand(subtitle: str) -> None:
 
 def header(page: PageState) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="header"):
-        brand("Heart-sound screening")
-        st.button("Home", key="home", type="tertiary", on_click=go, args=(Screen.WELCOME,))
-        st.button("Accuracy", key="accuracy", type="tertiary", on_click=go, args=(Screen.ACCURACY,))
+        brand(tr("Heart-sound screening"))
+        st.button(tr("Home"), key="home", type="tertiary", on_click=go, args=(Screen.WELCOME,))
+        st.button(tr("Accuracy"), key="accuracy", type="tertiary", on_click=go, args=(Screen.ACCURACY,))
         language_switch()
     if destination := current_destination():
         destination.banner(page)
@@ -68,18 +73,18 @@ def heading(text: str, eyebrow: str | None = None) -> None:
 def footer(page: PageState) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="footer"):
         show(
-            tag("p", EMERGENCY, style_class="emergency"),
-            muted("A screening aid, not a diagnosis. ", privacy_statement()),
+            tag("p", tr(EMERGENCY), style_class="emergency"),
+            muted(tr("A screening aid, not a diagnosis."), " ", privacy_statement()),
             usage_statistics(),
         )
         if page.confirming_deletion:
             with st.container(horizontal=True, width="content"):
-                st.button("Keep them", key="delete", on_click=_confirm, args=(False,))
-                st.button("Yes, delete for good", key="delete_yes", type="primary", on_click=_delete)
+                st.button(tr("Keep them"), key="delete", on_click=_confirm, args=(False,))
+                st.button(tr("Yes, delete for good"), key="delete_yes", type="primary", on_click=_delete)
         elif page.own.begun or page.earlier:
             with st.container(horizontal=True, width="content"):
                 st.button(
-                    "Delete my recordings",
+                    tr("Delete my recordings"),
                     key="delete",
                     icon=":material/delete:",
                     on_click=_confirm,
@@ -88,7 +93,7 @@ def footer(page: PageState) -> None:
 
 
 def usage_statistics() -> Html | None:
-    return muted(_USAGE_STATISTICS) if st.get_option("browser.gatherUsageStats") else None
+    return muted(tr(_USAGE_STATISTICS)) if st.get_option("browser.gatherUsageStats") else None
 
 
 def forget_exam() -> None:
@@ -111,7 +116,7 @@ def _steps(page: PageState) -> None:
     )
     st.html(f"<style>{tints}</style>")
     with st.container(horizontal=True, wrap=False, gap="xsmall", key="steps"):
-        for step, name, icon in [*steps, (Screen.SUMMARY, "Summary", "assignment")]:
+        for step, name, icon in [*steps, (Screen.SUMMARY, tr("Summary"), "assignment")]:
             st.button(
                 name,
                 key=f"step_{step.value}",
@@ -128,11 +133,13 @@ def _example_bar(page: PageState) -> None:
         show(
             tag(
                 "p",
-                SIMULATED if page.shown.simulated else "Example: a real recording, offered by this site.",
+                tr(SIMULATED)
+                if page.shown.simulated
+                else tr("Example: a real recording, offered by this site."),
             )
         )
         st.button(
-            "Leave the example", key="leave_example", type="tertiary", on_click=go, args=(Screen.WELCOME,)
+            tr("Leave the example"), key="leave_example", type="tertiary", on_click=go, args=(Screen.WELCOME,)
         )
 
 
@@ -144,8 +151,10 @@ def _confirm(asking: bool) -> None:
 def _delete() -> None:
     forget_exam()
     current_page().say(
-        "Your recordings were deleted from this tab and from the server's memory. An exam that was sent "
-        "stays with the clinic, which can delete it."
+        english(
+            "Your recordings were deleted from this tab and from the server's memory. An exam that was sent "
+            "stays with the clinic, which can delete it."
+        )
         if current_destination()
-        else "Your recordings were deleted, from this tab and from the server."
+        else english("Your recordings were deleted, from this tab and from the server.")
     )

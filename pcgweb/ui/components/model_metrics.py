@@ -7,9 +7,14 @@ from dataclasses import dataclass
 from typing import Self
 
 from pcgweb.errors import PcgError
+from pcgweb.language import (
+    format_list,
+    format_number,
+    from_english,
+    tr,
+)
 from pcgweb.methods import METHOD_NAMES
 from pcgweb.methods.prediction import SecondStageScore
-from pcgweb.presentation.wording import listed
 from pcgweb.runtime import Card, Metric, load_card
 from pcgweb.settings import load_settings
 from pcgweb.ui.components.markup import Html, muted, tag
@@ -46,21 +51,18 @@ class Outcomes:
         return self.cleared / (self.cleared + self.missed or 1)
 
 
-def percent(share: float) -> str:
-    """Never 0% or 100%, which no model can know."""
-    return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
-
-
 def metric_words(figure: Metric | None, form: str = ".0%") -> Html:
     if figure is None:
-        return tag("span", "Not measured", style_class="muted")
+        return tag("span", tr("Not measured"), style_class="muted")
     doubt = []
     if figure.low is not None and figure.high is not None:
-        doubt.append(f"{figure.low:{form}} to {figure.high:{form}}")
+        doubt.append(
+            tr("{low} to {high}", low=format_number(figure.low, form), high=format_number(figure.high, form))
+        )
     if figure.subjects is not None:
-        doubt.append(f"n = {figure.subjects:,}")
+        doubt.append(f"n = {format_number(figure.subjects, ',')}")
     after = tag("span", f" ({', '.join(doubt)})", style_class="muted") if doubt else None
-    return tag("span", tag("strong", f"{figure.value:{form}}"), after)
+    return tag("span", tag("strong", format_number(figure.value, form)), after)
 
 
 def method_cards() -> dict[str, Card]:
@@ -76,13 +78,16 @@ def method_accuracy(card: Card | None, *, brief: bool = False) -> Html:
     figures = card.figures if card else {}
     lines = [
         tag("p", f"{name} ", metric_words(Metric(value=figures[key].value) if brief else figures[key], form))
-        for name, key, form in (("AUROC", "held_out/auroc", ".2f"), ("Accuracy", "held_out/accuracy", ".0%"))
+        for name, key, form in (
+            ("AUROC", "held_out/auroc", ".2f"),
+            (tr("Accuracy", context="share of right answers"), "held_out/accuracy", ".0%"),
+        )
         if key in figures
     ]
     if not brief and card and (score := SecondStageScore.of(card)):
         lines += [
-            tag("p", "Five classes ", metric_words(score.accuracy)),
-            muted(f"Guessing among them {score.guessing:.0%}"),
+            tag("p", tr("Five classes"), " ", metric_words(score.accuracy)),
+            muted(tr("Guessing among them {share:.0%}", share=score.guessing)),
         ]
     return tag("div", *(lines or [metric_words(None)]))
 
@@ -94,9 +99,14 @@ def measured_on(cards: Mapping[str, Card]) -> Html:
         if whom := card.options.get("measured_on"):
             groups[str(whom)].append(name)
     sentences = [
-        f"{'Measured' if len(names) == len(cards) else f'{listed(names)}: measured'} on {whom}."
+        tr("Measured on {source}.", source=from_english(whom))
+        if len(names) == len(cards)
+        else tr("{methods}: measured on {source}.", methods=format_list(names), source=from_english(whom))
         for whom, names in groups.items()
     ]
     scores = filter(None, map(SecondStageScore.of, cards.values()))
-    sentences += dict.fromkeys(f"A five-class second stage is measured on {s.measured_on}." for s in scores)
+    sentences += dict.fromkeys(
+        tr("A five-class second stage is measured on {source}.", source=from_english(score.measured_on))
+        for score in scores
+    )
     return muted(" ".join(sentences))

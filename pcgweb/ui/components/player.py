@@ -3,6 +3,7 @@
 The sound travels over the visitor's own websocket once they press Play. st.audio would publish it at a URL.
 """
 
+import json
 from weakref import ref
 
 import streamlit as st
@@ -10,14 +11,32 @@ import streamlit as st
 from pcgweb.audio.encode import encode
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.exam.exam import Take
-from pcgweb.hosting.assets import asset
+from pcgweb.hosting.assets import asset, script
+from pcgweb.language import (
+    from_english,
+    script_messages,
+    tr,
+    translatable,
+)
 from pcgweb.presentation.playback import FILTERS_HZ, for_listening
 from pcgweb.ui.components.markup import notice, show
 from pcgweb.ui.state.access import require_access
 from pcgweb.ui.state.cache import key_of
 
+_MESSAGES = {
+    "player": translatable("Playback and zoom"),
+    "play": translatable("Play"),
+    "pause": translatable("Pause"),
+    "seek": translatable("Place in the recording"),
+    "place": translatable("{seconds:.1f} seconds"),
+    "zoomIn": translatable("Zoom in"),
+    "zoomOut": translatable("Zoom out"),
+    "earlier": translatable("Show earlier"),
+    "later": translatable("Show later"),
+}
+
 _player = st.components.v2.component(
-    "pcgweb_player", html=asset("player.html"), css=asset("player.css"), js=asset("player.js")
+    "pcgweb_player", html=asset("player.html"), css=asset("player.css"), js=script("player.js")
 )
 
 
@@ -36,21 +55,24 @@ def _controls(held: ref[Take]) -> None:
     transport = st.container()
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key=f"options_{key}"):
         band = st.segmented_control(
-            "Filter",
+            tr("Filter"),
             list(FILTERS_HZ),
-            default="Wide",
+            default=[*FILTERS_HZ][-1],
+            format_func=tr,
             required=True,
             key=f"band_{key}",
             label_visibility="collapsed",
         )
-        slow = st.toggle("Half speed", key=f"slow_{key}")
-        raised = st.toggle("Raise the pitch, for phone speakers", key=f"raised_{key}")
-    sound = None
+        slow = st.toggle(tr("Half speed"), key=f"slow_{key}")
+        raised = st.toggle(tr("Raise the pitch, for phone speakers"), key=f"raised_{key}")
+    sound = b""
     if st.session_state.get(f"player_{key}", {}).get("wanted"):
         try:
             with memory_errors():
                 sound = encode(for_listening(take.recording, band, slow=slow, raised=raised), "wav")
         except PcgError as error:
-            show(notice(error.message, "error"))
+            show(notice(from_english(error.message), "error"))
     with transport:
-        _player(key=f"player_{key}", data=sound, on_wanted_change=lambda: None)
+        # One line of JSON, and then the WAV file, which as JSON would be a third larger.
+        data = json.dumps(script_messages(_MESSAGES)).encode() + b"\n" + sound
+        _player(key=f"player_{key}", data=data, on_wanted_change=lambda: None)

@@ -2,24 +2,28 @@
 
 from collections.abc import Mapping
 
+from pcgweb.language import (
+    tr,
+)
 from pcgweb.methods.lesions import LESION_NAMES
-from pcgweb.methods.prediction import Prediction, describe_score
+from pcgweb.methods.prediction import Prediction, class_name, describe_score
+from pcgweb.presentation.risk import percent
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui.components.markup import Html, muted, tag
-from pcgweb.ui.components.model_metrics import percent
 
 
 def probability_bars(answer: Prediction, verdict: Verdict) -> Html:
     """The page lists lesions only for a recording in which a murmur was heard."""
     if not answer.second_stage or verdict is not Verdict.MURMUR:
         return _bars(answer.probabilities)
-    named = {LESION_NAMES.get(name.upper(), name): share for name, share in answer.second_stage.items()}
+    lesions = {code.lower(): tr(name) for code, name in LESION_NAMES.items()}
+    named = {lesions.get(name.lower(), name): share for name, share in answer.second_stage.items()}
     return tag(
         "div",
         _bars(answer.probabilities),
         tag(
             "details",
-            tag("summary", "Second stage: five classes", style="cursor: pointer; padding-block: 0.3rem"),
+            tag("summary", tr("Second stage: five classes"), style="cursor: pointer; padding-block: 0.3rem"),
             muted(describe_score(answer.second_stage_score)),
             _bars(named),
         ),
@@ -29,7 +33,7 @@ def probability_bars(answer: Prediction, verdict: Verdict) -> Html:
 def _bars(probabilities: Mapping[str, float]) -> Html:
     ranked = sorted(probabilities.items(), key=lambda pair: -pair[1])
     bars = (
-        tag("li", tag("bdi", name), tag("span", percent(share)), style=f"--share: {share:.0%}")
+        tag("li", tag("bdi", class_name(name)), tag("span", percent(share)), style=f"--share: {share:.0%}")
         for name, share in ranked
     )
     return tag("ul", *bars, style_class="bars")

@@ -10,27 +10,31 @@ from pcgweb.analysis import Analysis
 from pcgweb.exam.exam import Take
 from pcgweb.exam.next_step import Advice, NextStep, advise
 from pcgweb.export.segments import audacity_labels, circor_tsv
+from pcgweb.language import (
+    from_english,
+    tr,
+)
 from pcgweb.presentation import wording
 from pcgweb.presentation.advice import STEP_WORDS, describe_action, describe_reasons, is_clear
 from pcgweb.presentation.chest import chest_svg
 from pcgweb.presentation.plot_data import PlotData, plot_data
+from pcgweb.presentation.risk import Risk, describe_chance, percent
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui.components import figures
 from pcgweb.ui.components.average_beat import beat_figure
 from pcgweb.ui.components.download import download_button
 from pcgweb.ui.components.markup import Html, card, facts, muted, notice, picture, show, tag
-from pcgweb.ui.components.model_metrics import percent
 from pcgweb.ui.components.player import player
-from pcgweb.ui.state.cache import cached_per_take, key_of
+from pcgweb.ui.state.cache import cached_per_language, cached_per_take, key_of
 
 
 def step_banner(advice: Advice, *notes: str) -> Html:
     """With any step but none, or any note, the style sheet takes the tick from each "No murmur heard"."""
     words = tag(
         "div",
-        tag("p", "Next step", style_class="step-label"),
-        tag("p", STEP_WORDS[advice.next_step], style_class="step-title"),
+        tag("p", tr("Next step"), style_class="step-label"),
+        tag("p", tr(STEP_WORDS[advice.next_step]), style_class="step-title"),
         *(tag("p", tag("strong", reason)) for reason in describe_reasons(advice)),
         tag("p", describe_action(advice)),
         *(tag("p", note, style_class="step-note") for note in notes),
@@ -47,23 +51,39 @@ def banner(verdict: Verdict, *details: str | None, ticks: bool = True) -> Html:
 
 
 def step_chip(advice: Advice) -> Html:
-    return tag("span", STEP_WORDS[advice.next_step], style_class=f"chip {advice.next_step.value}")
+    return tag("span", tr(STEP_WORDS[advice.next_step]), style_class=f"chip {advice.next_step.value}")
 
 
 def chip(verdict: Verdict | None) -> Html:
     if verdict is None:
-        return tag("span", "Not recorded", style_class="chip")
+        return tag("span", tr("Not recorded"), style_class="chip")
     return tag("span", verdict.words, style_class=f"chip {verdict.value}")
 
 
-def chest(verdicts: Mapping[Position, Verdict], *, ticks: bool = True) -> Html:
-    said = (f"{p.value}, {verdicts[p].words if p in verdicts else 'not recorded'}" for p in Position)
-    alt = f"The chest from the front: {'; '.join(said).lower()}."
-    return picture(chest_svg(verdicts, ticks=ticks), alt, "chest")
+def chest(
+    verdicts: Mapping[Position, Verdict],
+    *,
+    ticks: bool = True,
+    risks: Mapping[Position, Risk] | None = None,
+    mirrored: bool = False,
+) -> Html:
+    sentences = [tr("The chest from the front.")]
+    for position in Position:
+        answer = verdicts[position].words if position in verdicts else tr("Not recorded")
+        sentences.append(tr("{name}: {answer}.", name=wording.position_name(position), answer=answer))
+        if risk := (risks or {}).get(position):
+            sentences.append(describe_chance(risk.probability))
+    return picture(
+        chest_svg(verdicts, ticks=ticks, risks=risks, mirrored=mirrored), " ".join(sentences), "chest"
+    )
 
 
 def source(take: Take) -> Html:
-    return muted(tag("bdi", take.file) if take.file else "Recording", f" · {take.analysis.duration_s:.1f} s")
+    return muted(
+        tag("bdi", take.file) if take.file else tr("Recording"),
+        " · ",
+        tr("{seconds:.1f} s", seconds=take.analysis.duration_s),
+    )
 
 
 def findings(
@@ -89,29 +109,29 @@ def findings(
         else banner(verdict, reason, ticks=ticks),
         facts(_facts(analysis)),
         notice(note, "warning") if note and note not in said else None,
-        *(notice(text, "warning") for text in analysis.warnings),
+        *(notice(from_english(text), "warning") for text in analysis.warnings),
     )
 
 
-def sound(take: Take, heading: str = "Listen and look") -> None:
+def sound(take: Take, heading: str | None = None) -> None:
     key = key_of(take)
     with card(f"sound_{key}"):
-        show(tag("h2", heading), figures.legend(take.analysis), style_class="split")
+        show(tag("h2", heading or tr("Listen and look")), figures.legend(take.analysis), style_class="split")
         st.plotly_chart(
             _timeline(take),
             theme=None,
             config=figures.CONFIG,
             key=f"timeline_{key}",
-            alt=f"Waveform and scalogram. {wording.describe_take(take.analysis)}",
+            alt=f"{tr('Waveform and scalogram.')} {wording.describe_take(take.analysis)}",
         )
         player(take)
 
 
-@cached_per_take
+@cached_per_language
 def average_beat(take: Take, *, small: bool = False) -> Html:
-    beat = _view(take).beat
+    beat = plot_data_of(take).beat
     if beat is None:
-        return Html() if small else muted("Too few clean beats to average.")
+        return Html() if small else muted(tr("Too few clean beats to average."))
     if small:
         return beat_figure(beat, small=True)
     length_s = beat.segments[-1].end_s
@@ -119,9 +139,12 @@ def average_beat(take: Take, *, small: bool = False) -> Html:
         "div",
         beat_figure(beat),
         muted(
-            "S1 and S2 are the lub and the dub. "
-            f"The shaded band is the average loudness of {wording.count(beat.count, 'beat')} of about "
-            f"{length_s:.2f} s. The line is the most typical of them."
+            tr(
+                "S1 and S2 are the lub and the dub. The shaded band is the average loudness of {beats:,} "
+                "beats of about {seconds:.2f} s. The line is the most typical of them.",
+                beats=beat.count,
+                seconds=length_s,
+            )
         ),
     )
 
@@ -133,8 +156,8 @@ def segment_downloads(take: Take) -> None:
     stem = analysis.position.value if analysis.position else "recording"
     with st.container(horizontal=True, key="segments"):
         for label, write, suffix in (
-            ("Segments as CirCor .tsv", circor_tsv, "tsv"),
-            ("Audacity labels", audacity_labels, "txt"),
+            (tr("Segments as CirCor .tsv"), circor_tsv, "tsv"),
+            (tr("Audacity labels"), audacity_labels, "txt"),
         ):
             download_button(
                 label,
@@ -152,24 +175,24 @@ def _written(write: Callable[[Analysis], str], analysis: Analysis) -> bytes:
 
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     pairs = [
-        ("Heart rate", wording.describe_rate(analysis)),
-        ("Rhythm", wording.name_rhythm(analysis)),
-        ("Signal", wording.describe_quality(analysis)),
+        (tr("Heart rate"), wording.describe_rate(analysis)),
+        (tr("Rhythm"), wording.name_rhythm(analysis)),
+        (tr("Signal"), wording.describe_quality(analysis)),
     ]
     if rhythm := analysis.rhythm:
         pairs.append(
-            ("Systole, diastole", f"{rhythm.systole_s * 1000:.0f}, {rhythm.diastole_s * 1000:.0f} ms")
+            (tr("Systole, diastole"), f"{rhythm.systole_s * 1000:.0f}, {rhythm.diastole_s * 1000:.0f} ms")
         )
     if analysis.murmur_probability is not None:
-        pairs.append(("Chance of a murmur", percent(analysis.murmur_probability).capitalize()))
+        pairs.append((tr("Chance of a murmur"), percent(analysis.murmur_probability).capitalize()))
     return pairs
 
 
 @cached_per_take
-def _view(take: Take) -> PlotData:
+def plot_data_of(take: Take) -> PlotData:
     return plot_data(take.recording, take.analysis)
 
 
-@cached_per_take
+@cached_per_language
 def _timeline(take: Take) -> go.Figure:
-    return figures.timeline(_view(take), take.analysis)
+    return figures.timeline(plot_data_of(take), take.analysis)

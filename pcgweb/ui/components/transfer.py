@@ -5,6 +5,7 @@ keeps what was picked, and offers it until it is taken. Each offer is answered w
 stays from screen to screen, and the script hands the files to that.
 """
 
+import json
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,8 +14,15 @@ from pydantic import Field, ValidationError
 
 from pcgweb.audio.limits import MAX_FILE_BYTES
 from pcgweb.errors import PcgError, memory_errors
-from pcgweb.hosting.assets import asset
+from pcgweb.hosting.assets import script
 from pcgweb.hosting.streamlit_internals import release_uploads
+from pcgweb.language import (
+    english,
+    script_messages,
+    tr,
+    translatable,
+    translatable_plural,
+)
 from pcgweb.recording import Value
 from pcgweb.ui.state.ingest import Pick, Picker, check_count, ingest, uploaded
 from pcgweb.ui.state.page_state import PageState, Step, current_page
@@ -22,7 +30,22 @@ from pcgweb.ui.state.page_state import PageState, Step, current_page
 KEY = "transfer"
 _STATE = "transfer_state"
 
-_sender = st.components.v2.component("pcgweb_transfer", js=asset("transfer.js"))
+_sender = st.components.v2.component("pcgweb_transfer", js=script("transfer.js"))
+
+_MESSAGES: dict[str, str | tuple[str, str]] = {
+    "uploadingOne": translatable("Uploading {name}…"),
+    "uploading": translatable_plural("Uploading {count} file…", "Uploading {count} files…"),
+    "waitingOne": translatable("Waiting for the connection, to upload {name}. Keep this page open."),
+    "waiting": translatable_plural(
+        "Waiting for the connection, to upload {count} file. Keep this page open.",
+        "Waiting for the connection, to upload {count} files. Keep this page open.",
+    ),
+    "cancel": translatable("Cancel upload"),
+    "reloaded": translatable(
+        "The browser reloaded this page while you were choosing a file, so none arrived. Choose it again."
+    ),
+    "dismiss": translatable("Dismiss"),
+}
 
 _Cause = Literal["too_large", "failed", "reloaded"]
 
@@ -81,10 +104,15 @@ def receive() -> None:
     if collect(current_page()):
         st.rerun()
     state = _state()
-    data = {"taken": state.taken, "deletions": state.deletions, "maxBytes": _max_bytes()}
+    data = {
+        "taken": state.taken,
+        "deletions": state.deletions,
+        "maxBytes": _max_bytes(),
+        "words": json.dumps(script_messages(_MESSAGES)),
+    }
     _sender(key=KEY, data=data, on_offer_change=_offered)
     if state.offer:
-        st.file_uploader("Files on their way", accept_multiple_files=True, key=state.offer.key)
+        st.file_uploader(tr("Files on their way"), accept_multiple_files=True, key=state.offer.key)
     else:
         st.empty()
 
@@ -124,6 +152,11 @@ def _max_bytes() -> int:
 def _refusal(cause: _Cause) -> PcgError:
     if cause == "too_large":
         limit = _max_bytes() // 1_000_000
-        return PcgError("too_large", f"This file is larger than {limit} MB. Choose a smaller one.")
-    why = "the page was reloaded first" if cause == "reloaded" else "the upload kept failing"
-    return PcgError("not_received", f"It did not arrive: {why}. Choose it again.")
+        return PcgError(
+            "too_large", english("This file is larger than {limit} MB. Choose a smaller one.", limit=limit)
+        )
+    if cause == "reloaded":
+        return PcgError(
+            "not_received", english("It did not arrive: the page was reloaded first. Choose it again.")
+        )
+    return PcgError("not_received", english("It did not arrive: the upload kept failing. Choose it again."))

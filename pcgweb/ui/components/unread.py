@@ -5,6 +5,9 @@ from collections.abc import Sequence
 import streamlit as st
 
 from pcgweb.exam.exam import Unread
+from pcgweb.language import (
+    tr,
+)
 from pcgweb.presentation.wording import describe_unread, position_name
 from pcgweb.recording import Position
 from pcgweb.ui.components.markup import card, muted, notice, show, tag
@@ -25,19 +28,23 @@ def whole_exam(page: PageState) -> None:
         return
     with card("unread"):
         show(
-            tag("h2", "Files that could not be read"),
+            tag("h2", tr("Files that could not be read")),
             muted(
-                "Each counts as a position that gave no answer, and is listed in the report. "
-                "Remove one only if it was chosen by mistake."
+                tr(
+                    "Each counts as a position that gave no answer, and is listed in the report. "
+                    "Remove one only if it was chosen by mistake."
+                )
             ),
         )
         for number, unread in enumerate(exam_state.unread):
             with st.container(horizontal=True, vertical_alignment="center", key=f"unread_{number}"):
-                where = f"{position_name(unread.position)}: " if unread.position else ""
-                show(notice(where + describe_unread(unread), "error"))
+                text = describe_unread(unread)
+                if unread.position:
+                    text = tr("{name}: {text}", name=position_name(unread.position), text=text)
+                show(notice(text, "error"))
                 if not page.example:
                     st.button(
-                        "Remove from the exam",
+                        tr("Remove from the exam"),
                         key=f"withdraw_{number}",
                         type="tertiary",
                         on_click=_withdraw,
@@ -48,7 +55,7 @@ def whole_exam(page: PageState) -> None:
 
 def _question_button(page: PageState, unread: Sequence[Unread]) -> None:
     if question := next((each for each in page.shown.questions if each.unread in unread), None):
-        label = "Choose the signal" if question.candidates else "Give the sample rate"
+        label = tr("Choose the signal") if question.candidates else tr("Give the sample rate")
         st.button(label, key="question", on_click=go, args=(Screen.QUESTION,))
 
 

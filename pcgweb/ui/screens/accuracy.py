@@ -4,6 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from pcgweb.language import (
+    format_number,
+    tr,
+    translatable,
+)
+from pcgweb.methods.prediction import class_name
+from pcgweb.presentation.risk import percent
 from pcgweb.presentation.wording import LIMITS
 from pcgweb.runtime import Card, load_card
 from pcgweb.screening.arrhythmia import MODEL_NAME as RHYTHM_MODEL
@@ -16,72 +23,96 @@ from pcgweb.ui.components.model_metrics import (
     method_accuracy,
     method_cards,
     metric_words,
-    percent,
 )
 from pcgweb.ui.state.page_state import PageState, go
 
-_RATES = {"sensitivity": "Murmurs heard (sensitivity)", "specificity": "Normal hearts cleared (specificity)"}
-_PREVALENCES = {"At home: 2% have a murmur": 0.02, "In a clinic: 20% have a murmur": 0.2}
+_RATES = {
+    "sensitivity": translatable("Murmurs heard (sensitivity)"),
+    "specificity": translatable("Normal hearts cleared (specificity)"),
+}
+_PREVALENCES = {
+    translatable("At home: 2% have a murmur"): 0.02,
+    translatable("In a clinic: 20% have a murmur"): 0.2,
+}
 _OUTCOMES = (
-    "A murmur, and it is heard",
-    "A murmur, but it is missed",
-    "No murmur, and none is heard",
-    "No murmur, but a false alarm",
-    "Could not tell",
-    '"Murmur heard" is right',
-    '"No murmur heard" is right',
+    translatable("A murmur, and it is heard"),
+    translatable("A murmur, but it is missed"),
+    translatable("No murmur, and none is heard"),
+    translatable("No murmur, but a false alarm"),
+    translatable("Could not tell"),
+    translatable('"Murmur heard" is right'),
+    translatable('"No murmur heard" is right'),
 )
-_GRADES = {"I": "Grade I, barely audible", "II": "Grade II, soft", "III": "Grade III or louder"}
-_AGES = ("neonate", "infant", "child", "adolescent", "young adult", "adult")
+_GRADES = {
+    "I": translatable("Grade I, barely audible"),
+    "II": translatable("Grade II, soft"),
+    "III": translatable("Grade III or louder"),
+}
+_AGES = {
+    "neonate": translatable("Neonate", context="age group"),
+    "infant": translatable("Infant", context="age group"),
+    "child": translatable("Child", context="age group"),
+    "adolescent": translatable("Adolescent", context="age group"),
+    "young adult": translatable("Young adult", context="age group"),
+    "adult": translatable("Adult", context="age group"),
+}
 _SOURCES = {
-    "bmdhs": "BMD-HS, adults in hospital",
-    "pascal-a": "PASCAL a, the public's iPhones",
-    "pascal-b": "PASCAL b, a clinic",
-    "yaseen": "Yaseen, teaching clips",
-    **{f"cinc-{letter}": f"CinC 2016 {letter}, adults" for letter in "abde"},
+    "bmdhs": translatable("BMD-HS, adults in hospital"),
+    "pascal-a": translatable("PASCAL a, the public's iPhones"),
+    "pascal-b": translatable("PASCAL b, a clinic"),
+    "yaseen": translatable("Yaseen, teaching clips"),
 }
 _DISTORTIONS = {
-    "none": "None",
-    "noise_gate": "Noise gate",
-    "gate_unseen": "Noise gate, never met",
-    "spectral_gate": "Denoiser",
-    "denoiser_unseen": "Denoiser, never met",
-    "muffling": "Muffling",
-    "muffling_unseen": "Muffling, never met",
-    "white_hiss": "Hiss",
-    "hiss_unseen": "Hiss, never met",
-    "mains_hum": "Mains hum",
-    "hum_unseen": "Mains hum, never met",
-    "phone_250_hz": "A phone's filter",
-    "phone_unseen": "A phone's filter, never met",
-    "low_rate_codec": "Low bit rate",
-    "codec_unseen": "Low bit rate, never met",
+    "none": translatable("No fault"),
+    "noise_gate": translatable("Noise gate"),
+    "gate_unseen": translatable("Noise gate, never met"),
+    "spectral_gate": translatable("Denoiser"),
+    "denoiser_unseen": translatable("Denoiser, never met"),
+    "muffling": translatable("Muffling"),
+    "muffling_unseen": translatable("Muffling, never met"),
+    "white_hiss": translatable("Hiss"),
+    "hiss_unseen": translatable("Hiss, never met"),
+    "mains_hum": translatable("Mains hum"),
+    "hum_unseen": translatable("Mains hum, never met"),
+    "phone_250_hz": translatable("A phone's filter"),
+    "phone_unseen": translatable("A phone's filter, never met"),
+    "low_rate_codec": translatable("Low bit rate"),
+    "codec_unseen": translatable("Low bit rate, never met"),
 }
 _ON_MURMURS = {
-    "murmurs_heard": "Still heard",
-    "murmurs_refused": "Could not tell",
-    "murmurs_cleared": "Missed",
+    "murmurs_heard": translatable("Still heard"),
+    "murmurs_refused": translatable("Could not tell"),
+    "murmurs_cleared": translatable("Missed"),
 }
-_ON_NORMAL_HEARTS = {"refused": "Could not tell", "false_murmurs": "False alarm"}
+_ON_NORMAL_HEARTS = {"refused": translatable("Could not tell"), "false_murmurs": translatable("False alarm")}
 _OTHERS = (
-    ("circor/all/auroc", "AUROC, murmur against the rest", ".3f"),
-    ("circor/all/weighted_accuracy", "PhysioNet 2022 weighted accuracy", ".3f"),
-    ("beats/circor/f1", "S1 and S2 found within 60 ms (F1)", ".3f"),
-    ("not_a_heart/all/refused", "Sounds that are not a heart, refused", ".1%"),
+    ("circor/all/auroc", translatable("AUROC, murmur against the rest"), ".3f"),
+    ("circor/all/weighted_accuracy", translatable("PhysioNet 2022 weighted accuracy"), ".3f"),
+    ("beats/circor/f1", translatable("S1 and S2 found within 60 ms (F1)"), ".3f"),
+    ("not_a_heart/all/refused", translatable("Sounds that are not a heart, refused"), ".1%"),
 )
 _RHYTHM = {
-    "laid/afdb/irregular/irregular": "Atrial fibrillation called irregular",
-    "disturbed/afdb/irregular/irregular": "The same, with noise or a poor device",
-    "laid/mitdb/extra_beats/extra_beats": "Frequent extra beats named",
-    "laid/made/pauses/pauses": "Pauses named",
-    "recorded/circor/sinus/by_person/irregular": "Children called irregular",
-    "recorded/circor/sinus/rate_within_5_bpm": "Children's heart rate within 5 bpm",
-    "recorded/cinc/sinus/rate_within_5_bpm": "Healthy adults' heart rate within 5 bpm",
+    "laid/afdb/irregular/irregular": translatable("Atrial fibrillation called irregular"),
+    "disturbed/afdb/irregular/irregular": translatable("The same, with noise or a poor device"),
+    "laid/mitdb/extra_beats/extra_beats": translatable("Frequent extra beats named"),
+    "laid/made/pauses/pauses": translatable("Pauses named"),
+    "recorded/circor/sinus/by_person/irregular": translatable("Children called irregular"),
+    "recorded/circor/sinus/rate_within_5_bpm": translatable("Children's heart rate within 5 bpm"),
+    "recorded/cinc/sinus/rate_within_5_bpm": translatable("Healthy adults' heart rate within 5 bpm"),
 }
+
+# What the shipped cards say of their data sets' terms.
+_TERMS = (
+    translatable("CC BY 4.0, not checked at the source"),
+    translatable("CC0 on the Kaggle copy"),
+    translatable("None stated"),
+    translatable("None stated; citation asked"),
+    translatable("ODC-By 1.0, as reported by others"),
+)
 
 
 def draw(page: PageState) -> None:
-    heading("Accuracy")
+    heading(tr("Accuracy"))
     model, rhythm = (load_card(name, load_settings().models) for name in ("screening", RHYTHM_MODEL))
     sections = {
         "overall": _overall(model),
@@ -91,42 +122,47 @@ def draw(page: PageState) -> None:
         "source": _by_source(model),
         "spoiled_murmurs": _distorted(
             model,
-            "A murmur through a poor device",
+            tr("A murmur through a poor device"),
             _ON_MURMURS,
-            "Murmurs that were heard on clean sound, played through each fault. A device can erase a murmur, "
-            'and the answer should then be "could not tell". "Never met" is a form of the fault that was '
-            "kept out of training.",
+            tr(
+                "Murmurs that were heard on clean sound, played through each fault. A device can erase a "
+                "murmur, "
+                'and the answer should then be "could not tell". "Never met" is a form of the fault that was '
+                "kept out of training."
+            ),
         ),
         "spoiled_normal": _distorted(
             model,
-            "A normal heart through a poor device",
+            tr("A normal heart through a poor device"),
             _ON_NORMAL_HEARTS,
-            'The rest get "No murmur heard".',
+            tr('The rest get "No murmur heard".'),
         ),
         "rhythm": _rhythm(rhythm),
         "other": _others(model),
         "methods": _methods(),
-        "limits": [tag("h2", "Limits"), bullets(LIMITS)],
+        "limits": [tag("h2", tr("Limits")), bullets(map(tr, LIMITS))],
         "credits": _credits(model, rhythm),
     }
     for name, parts in sections.items():
         if parts:
             with card(f"accuracy_{name}"):
                 show(*parts)
-    st.button("Back", key="back", icon=":material/arrow_back:", on_click=go, args=(page.came_from,))
+    st.button(tr("Back"), key="back", icon=":material/arrow_back:", on_click=go, args=(page.came_from,))
 
 
 def _overall(model: Card) -> list[Html]:
     return [
-        tag("h2", "On patients that the model never saw"),
+        tag("h2", tr("On patients that the model never saw")),
         facts(
-            ((name, metric_words(model.figures.get(f"circor/all/{k}"))) for k, name in _RATES.items()),
+            ((tr(name), metric_words(model.figures.get(f"circor/all/{k}"))) for k, name in _RATES.items()),
             "facts big",
         ),
         muted(
-            "Measured on whole exams from the CirCor data set: mostly children, screened in Brazil with a "
-            'digital stethoscope. "Could not tell" counts as wrong. Brackets give the 95% interval and the '
-            "number of people."
+            tr(
+                "Measured on whole exams from the CirCor data set: mostly children, screened in Brazil with "
+                'a digital stethoscope. "Could not tell" counts as wrong. Brackets give the 95% interval and '
+                "the number of people."
+            )
         ),
     ]
 
@@ -140,34 +176,42 @@ def _meaning(model: Card) -> list[Html]:
         for prevalence in _PREVALENCES.values()
         if (o := Outcomes.of(model.figures, prevalence))
     ]
-    rows = list(zip(_OUTCOMES, *columns, strict=True)) if columns else []
-    note = "The rarer murmurs are among those tested, the more of the alarms are false."
-    return _section("What a result means", ("Of 1,000 people", *_PREVALENCES), rows, note)
+    rows = list(zip(map(tr, _OUTCOMES), *columns, strict=True)) if columns else []
+    note = tr("The rarer murmurs are among those tested, the more of the alarms are false.")
+    return _section(tr("What a result means"), (tr("Of 1,000 people"), *map(tr, _PREVALENCES)), rows, note)
 
 
 def _by_grade(model: Card) -> list[Html]:
     found = {name: model.figures.get(f"grade/{grade}/sensitivity") for grade, name in _GRADES.items()}
-    rows = [(name, metric_words(figure)) for name, figure in found.items() if figure]
-    return _section("By loudness of the murmur", ("Grade", _RATES["sensitivity"]), rows)
+    rows = [(tr(name), metric_words(figure)) for name, figure in found.items() if figure]
+    return _section(tr("By loudness of the murmur"), (tr("Grade"), tr(_RATES["sensitivity"])), rows)
 
 
 def _by_age(model: Card) -> list[Html]:
     order = {age: place for place, age in enumerate(_AGES)}
     groups = sorted(_groups(model, "age"), key=lambda age: order.get(age.lower(), len(order)))
-    rows = [(group.capitalize(), *_rates(model, f"age/{group}")) for group in groups]
-    return _section("By age group", ("Age group", *_RATES.values()), rows)
+    rows = [(_age_name(group), *_rates(model, f"age/{group}")) for group in groups]
+    return _section(tr("By age group"), (tr("Age group"), *map(tr, _RATES.values())), rows)
+
+
+def _age_name(group: str) -> str:
+    return tr(_AGES[group.lower()], context="age group") if group.lower() in _AGES else group.capitalize()
+
+
+def _source_name(name: str) -> str:
+    if name.startswith("cinc-"):
+        return tr("CinC 2016 {letter}, adults", letter=name.removeprefix("cinc-"))
+    return tr(_SOURCES[name]) if name in _SOURCES else name
 
 
 def _by_source(model: Card) -> list[Html]:
-    rows = [
-        (_SOURCES.get(name, name), *_rates(model, f"left_out/{name}")) for name in _groups(model, "left_out")
-    ]
-    note = (
+    rows = [(_source_name(name), *_rates(model, f"left_out/{name}")) for name in _groups(model, "left_out")]
+    note = tr(
         "Each source was left wholly out of training, so this is the best guide to a new microphone. For "
         "BMD-HS and CinC a, sensitivity is over patients with valve disease, not all of whom have an audible "
         "murmur. The rest is by recording, and many PASCAL b clips hold fewer than three beats."
     )
-    return _section("On other devices", ("Source", *_RATES.values()), rows, note)
+    return _section(tr("On other devices"), (tr("Source"), *map(tr, _RATES.values())), rows, note)
 
 
 def _distorted(model: Card, title: str, columns: dict[str, str], note: str) -> list[Html]:
@@ -176,40 +220,53 @@ def _distorted(model: Card, title: str, columns: dict[str, str], note: str) -> l
         for name, words in _DISTORTIONS.items()
     }
     rows = [
-        (words, *(f"{figure.value:.0%}" for figure in figures if figure))
+        (tr(words), *(format_number(figure.value, ".0%") for figure in figures if figure))
         for words, figures in found.items()
         if all(figures)
     ]
-    return _section(title, ("Fault", *columns.values()), rows, note)
+    return _section(title, (tr("Fault"), *map(tr, columns.values())), rows, note)
 
 
 def _rhythm(model: Card) -> list[Html]:
-    rows = [(name, metric_words(model.figures[k])) for k, name in _RHYTHM.items() if k in model.figures]
-    note = (
+    rows = [(tr(name), metric_words(model.figures[k])) for k, name in _RHYTHM.items() if k in model.figures]
+    note = tr(
         "No public set has heart sounds with a labelled rhythm. The first four rows are from real beats laid "
         "at the times of 40 seconds of ECG. It has not been tried on patients with an ECG beside it."
     )
-    return _section("Rhythm and heart rate", ("Measure", "Result"), rows, note)
+    return _section(tr("Rhythm and heart rate"), (tr("Measure"), tr("Result")), rows, note)
 
 
 def _others(model: Card) -> list[Html]:
-    rows = [(name, metric_words(model.figures[k], form)) for k, name, form in _OTHERS if k in model.figures]
-    return _section("Other measures", ("Measure", "Result"), rows)
+    rows = [
+        (tr(name), metric_words(model.figures[k], form)) for k, name, form in _OTHERS if k in model.figures
+    ]
+    return _section(tr("Other measures"), (tr("Measure"), tr("Result")), rows)
 
 
 def _methods() -> list[Html]:
     cards = method_cards()
-    rows = [(name, ", ".join(method.classes), method_accuracy(method)) for name, method in cards.items()]
-    note = "These appear in the clinician view, and never change the answer."
+    rows = [
+        (name, ", ".join(map(class_name, method.classes)), method_accuracy(method))
+        for name, method in cards.items()
+    ]
+    note = tr("These appear in the clinician view, and never change the answer.")
     return [
-        *_section("The published methods", ("Method", "Classes", "Measured"), rows, note),
+        *_section(tr("The published methods"), (tr("Method"), tr("Classes"), tr("Measured")), rows, note),
         measured_on(cards),
     ]
 
 
 def _credits(*models: Card) -> list[Html]:
-    rows = list(dict.fromkeys((each.name, each.authors, each.terms) for m in models for each in m.sources))
-    return _section("Whose recordings and labels it learned from", ("Data set", "Authors", "Terms"), rows)
+    rows = list(
+        dict.fromkeys(
+            (each.name, each.authors, tr(each.terms) if each.terms in _TERMS else each.terms)
+            for m in models
+            for each in m.sources
+        )
+    )
+    return _section(
+        tr("Whose recordings and labels it learned from"), (tr("Data set"), tr("Authors"), tr("Terms")), rows
+    )
 
 
 def _groups(model: Card, kind: str) -> list[str]:

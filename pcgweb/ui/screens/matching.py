@@ -1,11 +1,16 @@
 """Says which recording belongs to which position, where the files' names do not, or were wrong."""
 
 from collections import Counter
+from functools import partial
 
 import streamlit as st
 
 from pcgweb.exam.exam import Take
-from pcgweb.presentation.wording import listed, position_name
+from pcgweb.language import (
+    format_list,
+    tr,
+)
+from pcgweb.presentation.wording import position_name
 from pcgweb.recording import Position
 from pcgweb.ui.components.layout import heading
 from pcgweb.ui.components.markup import card, muted, notice, show
@@ -14,39 +19,55 @@ from pcgweb.ui.state.cache import key_of
 from pcgweb.ui.state.file_names import names_another_site
 from pcgweb.ui.state.page_state import PageState, Screen, action, current_page, go
 
-_POSITIONS = {position_name(position): position for position in Position}
-_NO_POSITION = "Another spot, or not known"
-_LEFT_OUT = "Leave out"
+_POSITIONS = {position.value: position for position in Position}
+_FURTHER, _NO_POSITION, _LEFT_OUT = "further", "none", "out"
 
 
 def draw(page: PageState) -> None:
-    heading("Match recordings to positions")
+    heading(tr("Match recordings to positions"))
     show(
-        muted("Choose where on the chest each was made. One that you leave out is kept, but does not count.")
+        muted(
+            tr("Choose where on the chest each was made. One that you leave out is kept, but does not count.")
+        )
     )
     with card("matching"):
         for number, (take, proposed) in enumerate(_proposals(page), 1):
             about, choice = st.columns([3, 2], vertical_alignment="bottom")
             with about:
                 show(source(take), chip(take.analysis.verdict))
-            again = [_as_well(take.analysis.position)] if take.analysis.position else []
+            again = [_FURTHER] if take.analysis.position else []
             options = [*_POSITIONS, *again, _NO_POSITION, _LEFT_OUT]
             choice.selectbox(
-                f"Position of recording {number}",
+                tr("Position of recording {number}", number=number),
                 options,
                 index=options.index(proposed),
+                format_func=partial(_option_name, take),
                 key=_key(page, take),
                 filter_mode=None,
             )
     if twice := _taken_twice(page):
-        show(notice(f"Each position takes one recording, but {listed(twice)} has more.", "error"))
+        show(
+            notice(
+                tr(
+                    "Each position takes one recording, but {positions} has more.",
+                    positions=format_list(twice),
+                ),
+                "error",
+            )
+        )
     with st.container(horizontal=True):
-        st.button("Use these positions", key="match", type="primary", disabled=bool(twice), on_click=_apply)
-        st.button("Cancel", key="cancel", on_click=go, args=(Screen.SUMMARY,))
+        st.button(
+            tr("Use these positions"), key="match", type="primary", disabled=bool(twice), on_click=_apply
+        )
+        st.button(tr("Cancel"), key="cancel", on_click=go, args=(Screen.SUMMARY,))
 
 
-def _as_well(position: Position) -> str:
-    return f"{position_name(position)}, as a further recording"
+def _option_name(take: Take, option: str) -> str:
+    if option == _FURTHER:
+        return tr("{name}, as a further recording", name=position_name(take.analysis.position))
+    if option in _POSITIONS:
+        return position_name(_POSITIONS[option])
+    return tr("Leave out") if option == _LEFT_OUT else tr("Another spot, or not known")
 
 
 def _key(page: PageState, take: Take) -> str:
@@ -59,8 +80,8 @@ def _proposals(page: PageState) -> list[tuple[Take, str]]:
     proposals = [(exam_state.takes[p], name) for name, p in _POSITIONS.items() if p in exam_state.takes]
     free = (name for name, p in _POSITIONS.items() if page.guessing and p not in exam_state.takes)
     for take in exam_state.further:
-        if position := take.analysis.position:
-            proposals.append((take, _as_well(position)))
+        if take.analysis.position:
+            proposals.append((take, _FURTHER))
         else:
             elsewhere = names_another_site(take.file or "")
             proposals.append((take, _NO_POSITION if elsewhere else next(free, _NO_POSITION)))
@@ -74,7 +95,7 @@ def _choices(page: PageState) -> list[tuple[Take, str]]:
 
 def _taken_twice(page: PageState) -> list[str]:
     counts = Counter(choice for _, choice in _choices(page))
-    return [position.value for name, position in _POSITIONS.items() if counts[name] > 1]
+    return [position.words for name, position in _POSITIONS.items() if counts[name] > 1]
 
 
 @action

@@ -10,6 +10,9 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary, ref
 
 from pcgweb.exam.exam import Take
+from pcgweb.language import (
+    current_language,
+)
 from pcgweb.recording import Recording
 
 _P = ParamSpec("_P")
@@ -27,9 +30,20 @@ def cache_of(take: Take) -> dict[Hashable, Any]:
 
 
 def cached_per_take(work: Callable[Concatenate[Take, _P], _T]) -> Callable[Concatenate[Take, _P], _T]:
+    return _cached(work, str)
+
+
+def cached_per_language(work: Callable[Concatenate[Take, _P], _T]) -> Callable[Concatenate[Take, _P], _T]:
+    """As `cached_per_take`, for what holds words."""
+    return _cached(work, current_language)
+
+
+def _cached(
+    work: Callable[Concatenate[Take, _P], _T], variant: Callable[[], str]
+) -> Callable[Concatenate[Take, _P], _T]:
     @wraps(work)
     def remembered(take: Take, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
-        values, key = cache_of(take), (work, args, tuple(kwargs.items()))
+        values, key = cache_of(take), (work, variant(), args, tuple(kwargs.items()))
         if key not in values:
             values[key] = work(take, *args, **kwargs)
         value: _T = values[key]

@@ -1,7 +1,7 @@
 """An exam while it is being put together."""
 
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Self
@@ -11,12 +11,17 @@ from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Exam, Take, Unread
 from pcgweb.exam.next_step import Advice
 from pcgweb.exam.record import ExamRecord, Person
-from pcgweb.exam.rule import Summary, combine
+from pcgweb.exam.rule import Summary
 from pcgweb.exam.schema import MAX_UNREAD
+from pcgweb.language import (
+    english,
+)
 from pcgweb.presentation.advice import is_clear
+from pcgweb.presentation.risk import Risk, position_risks, position_verdicts, threshold_of
 from pcgweb.recording import Position, Value
 from pcgweb.runtime import ModelsDir
 from pcgweb.screening.findings import Verdict
+from pcgweb.ui.state.cache import key_of
 from pcgweb.ui.state.uploads import Batch, Question
 
 MAX_SPARE = 12
@@ -50,6 +55,7 @@ class ExamState:
     unread: tuple[Unread, ...] = ()
     questions: tuple[Question, ...] = ()
     key: str = field(default_factory=lambda: secrets.token_hex(4))
+    saved_as: Hashable = field(default=None, compare=False)
 
     @classmethod
     def opened(cls, record: ExamRecord, models: ModelsDir) -> Self:
@@ -60,7 +66,9 @@ class ExamState:
             model_hashes=record.model_hashes,
             analysed=record.analysed,
         )
-        return cls(models, takes, further, (), record.person, record.simulated, origin, record.exam.unread)
+        opened = cls(models, takes, further, (), record.person, record.simulated, origin, record.exam.unread)
+        opened.mark_saved()
+        return opened
 
     @property
     def counted(self) -> tuple[Take, ...]:
@@ -94,17 +102,22 @@ class ExamState:
         return ExamRecord.of(self.exam(), person=self.person, simulated=self.simulated, models=self.models)
 
     def verdicts(self) -> dict[Position, Verdict]:
-        """The answer at each position that was tried, over all that was given for it."""
-        given = [(take.analysis.position, take.analysis.verdict) for take in self.counted]
-        given += [(unread.position, Verdict.INCONCLUSIVE) for unread in self.unread]
-        # A sound that was given for another position clears nothing here.
-        copies = [(position, Verdict.NO_MURMUR) for position in self.exam().summary.repeated]
-        given = [(each[0], Verdict.INCONCLUSIVE) if each in copies else each for each in given]
-        return {
-            position: combine(here)
-            for position in Position
-            if (here := [each for each in given if each[0] is position])
-        }
+        return position_verdicts(self.exam())
+
+    def risks(self) -> dict[Position, Risk]:
+        hashes = self.origin.model_hashes if self.origin else None
+        return position_risks(self.exam(), threshold_of(hashes, self.models))
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether a file holds all that counts in it."""
+        return self.saved_as == self._contents()
+
+    def mark_saved(self) -> None:
+        self.saved_as = self._contents()
+
+    def _contents(self) -> Hashable:
+        return (*map(key_of, self.counted), self.unread, self.person)
 
     def previous(self, position: Position) -> Take | None:
         """The recording that the present one at this position replaced."""
@@ -123,8 +136,11 @@ class ExamState:
         if len(further) > MAX_FURTHER:
             raise PcgError(
                 "too_large",
-                f"An exam holds four positions and {MAX_FURTHER} further recordings, and this would be more. "
-                "Leave some out first, under Correct the positions.",
+                english(
+                    "An exam holds four positions and {most} further recordings, and this would be more. "
+                    "Leave some out first, under Correct the positions.",
+                    most=MAX_FURTHER,
+                ),
             )
         before, after = self.counted, (*(takes[p] for p in Position if p in takes), *further)
         if len(before) == len(after) and not _without(after, before) and takes == self.takes:

@@ -40,7 +40,7 @@ def hosted() -> dict[str, list[Path]]:
             found[path.name] = [path]
         elif path.suffix.lower() in _SUFFIXES and position_in(path.stem):
             name = without_position(path.stem) if path.parent == folder else path.parent.name
-            found[name or "Example"].append(path)
+            found[name or "Example"].append(path)  # not translated
     return found
 
 

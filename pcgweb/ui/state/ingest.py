@@ -14,7 +14,15 @@ from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Take, Unread
 from pcgweb.exam.file import is_exam_file, read_exam
 from pcgweb.hosting.streamlit_internals import release_uploads, uploaded_files
-from pcgweb.presentation.wording import describe_unread, listed
+from pcgweb.language import (
+    ENGLISH,
+    english,
+    format_list,
+    from_english,
+    tr,
+    use_language,
+)
+from pcgweb.presentation.wording import describe_unread
 from pcgweb.recording import Position, Recording
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui.state.exam_state import MAX_SPARE, ExamState
@@ -87,7 +95,12 @@ def uploaded(key: str) -> list[tuple[str, bytes]]:
 def check_count(files: int, limit: int = MAX_FILES) -> None:
     if files > limit:
         raise PcgError(
-            "too_large", f"That is {files} files. Choose one person's recordings, at most {MAX_SPARE}."
+            "too_large",
+            english(
+                "That is {files} files. Choose one person's recordings, at most {most}.",
+                files=files,
+                most=MAX_SPARE,
+            ),
         )
 
 
@@ -104,15 +117,19 @@ def ingest(page: PageState, pick: Pick) -> None:
     batch = read([upload.model_copy(update={"position": here or upload.position}) for upload in uploads])
     for name, error in pick.missing.items():
         if name.casefold().endswith(".pcg"):
-            page.say(f"{name}: {error.message}", "error")
+            page.say(_about(name, error), "error")
         else:
             batch.unread.append(Unread(name, here or position_in(name), error.code, error.message))
     stayed = page.step is pick.step
     _add(page, batch, here, stayed=stayed)
     if here and batch.takes and (named := uploads[0].position) and named is not here:
         page.say(
-            f"This file's name says {named.value}, and it was taken as {here.value}. "
-            "To move it, choose Correct the positions in the summary.",
+            english(
+                "This file's name says {positions}, and it was taken as {position}. "
+                "To move it, choose Correct the positions in the summary.",
+                positions=named.value,
+                position=here.value,
+            ),
             "warning",
         )
     _open_all(page, exams, stayed=stayed)
@@ -142,16 +159,34 @@ def _add(page: PageState, batch: Batch, here: Position | None, *, stayed: bool) 
     else:
         page.go(page.step, retake=page.retaking)
     if replaced and not (here and stayed):
-        page.say(f"Replaced: {listed(replaced)}. Correct the positions can bring the old ones back.")
+        with use_language(ENGLISH):
+            names = format_list(replaced)
+        page.say(
+            english(
+                "Replaced: {positions}. Correct the positions can bring the old ones back.", positions=names
+            )
+        )
     for unread in batch.unread:
         if not _listed_on_screen(page, unread):
             page.say(describe_unread(unread), "error")
 
 
 def _arrival(take: Take) -> str:
-    position = take.analysis.position
-    where = f"for the {position.value} position" if position else "and counts without a position"
-    return f"{take.file} has arrived {where}: {take.analysis.verdict.words.lower()}."
+    position, answer = take.analysis.position, take.analysis.verdict.words
+    if position is None:
+        return tr(
+            "{file} has arrived and counts without a position. {answer}.", file=take.file, answer=answer
+        )
+    return tr(
+        "{file} has arrived for the {position} position. {answer}.",
+        file=take.file,
+        position=position.words,
+        answer=answer,
+    )
+
+
+def _about(name: str, error: PcgError) -> str:
+    return tr("{name}: {text}", name=name, text=from_english(error.message))
 
 
 def _listed_on_screen(page: PageState, unread: Unread) -> bool:
@@ -166,28 +201,33 @@ def _open_all(page: PageState, files: Sequence[tuple[str, bytes]], *, stayed: bo
         try:
             exams.append((name, ExamState.opened(read_exam(data), page.own.models)))
         except PcgError as error:
-            page.say(f"{name}: {error.message}", "error")
+            page.say(_about(name, error), "error")
     compared = False
     for name, exam in sorted(exams, key=lambda each: each[1].record().created, reverse=True):
         if stayed:
             page.go(Screen.SUMMARY)
         if compared:
-            page.say(f"{name} was not opened: only one earlier exam can be compared.", "warning")
+            page.say(
+                english("{name} was not opened: only one earlier exam can be compared.", name=name), "warning"
+            )
         elif not page.own.empty or (exam.simulated and not stayed):
             page.earlier, compared = exam, True
-            page.say("Your recordings are kept. The exam file is shown beside them, in the summary.")
+            page.say(english("Your recordings are kept. The exam file is shown beside them, in the summary."))
         elif exam.simulated:
             page.example = exam
         else:
             page.own = exam
             if not stayed:
-                page.say(f"{name} has arrived, and is open.")
+                page.say(english("{name} has arrived, and is open.", name=name))
 
 
 def _take_earlier(page: PageState, pick: Pick) -> None:
     for name, error in pick.missing.items():
-        raise PcgError(error.code, f"{name}: {error.message}")
+        raise PcgError(error.code, _about(name, error))
     if len(pick.files) > 1:
-        raise PcgError("too_large", f"That is {len(pick.files)} files. Choose one exam file to compare with.")
+        raise PcgError(
+            "too_large",
+            english("That is {files} files. Choose one exam file to compare with.", files=len(pick.files)),
+        )
     page.earlier = ExamState.opened(read_exam(pick.files[0][1]), page.own.models)
     page.clear_notices()

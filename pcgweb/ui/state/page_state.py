@@ -55,6 +55,7 @@ class PageState:
     setup: Setup = field(default_factory=Setup)
     clinician: bool = False
     confirming_deletion: bool = False
+    confirming_next: bool = False
     # The code and the message of the error that kept the exam from a clinic.
     send_failure: tuple[str, str] | None = None
     notices: list[tuple[str, Tone]] = field(default_factory=list)
@@ -74,7 +75,7 @@ class PageState:
         if step is Screen.WELCOME:
             self.example = self.example_name = None
         self.step, self.retaking, self.confirming_deletion = step, retake, False
-        self.guessing, self.send_failure = False, None
+        self.guessing, self.confirming_next, self.send_failure = False, False, None
         self.clear_notices()
         self.moves += 1
 

@@ -9,7 +9,9 @@ from pydantic import Field, ValidationError
 from pcgweb.exam.exam import Take, Unread
 from pcgweb.exam.record import Person
 from pcgweb.hosting.tab_storage import store_in_tab
-from pcgweb.presentation.wording import count
+from pcgweb.language import (
+    english,
+)
 from pcgweb.recording import Position, Value
 from pcgweb.screening.findings import Verdict
 from pcgweb.settings import load_settings
@@ -36,9 +38,12 @@ class _Entry(Value):
     murmur: bool
 
     def unread(self) -> Unread:
-        heard = " A murmur had been heard in it." if self.murmur else ""
-        message = f"The browser did not keep it over a reload.{heard} Record or upload it again."
-        return Unread(self.file or "The recording", self.position, "not_kept", message)
+        sentences = [
+            english("The browser did not keep it over a reload."),
+            *[english("A murmur had been heard in it.")] * self.murmur,
+            english("Record or upload it again."),
+        ]
+        return Unread(self.file, self.position, "not_kept", " ".join(sentences))
 
 
 class _SavedExam(Value):
@@ -207,12 +212,18 @@ def _restore(items: _Items, text: str) -> None:
         page.guessing = notes.guessing
     if kept < len(notes.counted):
         page.say(
-            f"This tab kept {kept} of your {len(notes.counted)} recordings. "
-            "Record the others again, or open their files.",
+            english(
+                "This tab kept {kept} of your {total} recordings. Record the others again, or open their "
+                "files.",
+                kept=kept,
+                total=len(notes.counted),
+            ),
             "warning",
         )
     if kept_spare < notes.spare:
-        page.say(f"This tab lost {count(notes.spare - kept_spare, 'replaced recording')}.", "warning")
+        lost = notes.spare - kept_spare
+        several = english("This tab lost {lost:,} replaced recordings.", lost=lost)
+        page.say(several if lost > 1 else english("This tab lost 1 replaced recording."), "warning")
     if notes.earlier and page.earlier and len(page.earlier.counted) < len(notes.earlier.counted):
         page.earlier = None
-        page.say("This tab did not keep the earlier exam. Open its file again.", "warning")
+        page.say(english("This tab did not keep the earlier exam. Open its file again."), "warning")

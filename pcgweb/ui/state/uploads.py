@@ -12,6 +12,9 @@ from pcgweb.audio.wfdb import signal_files
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.exam.exam import Take, Unread
 from pcgweb.hosting.privacy import without_values
+from pcgweb.language import (
+    english,
+)
 from pcgweb.recording import Position, Recording, Value
 from pcgweb.settings import load_settings
 from pcgweb.ui.state.file_names import position_in
@@ -91,7 +94,7 @@ def read(uploads: Sequence[Upload]) -> Batch:
                 batch.questions.append(Question(upload=upload, unread=unread, candidates=error.candidates))
         except Exception:
             _log.exception("A file could not be read")
-            message = "That is a fault in pcgweb. Save the recording as WAV, and try again."
+            message = english("That is a fault in pcgweb. Save the recording as WAV, and try again.")
             batch.unread.append(Unread(upload.name, upload.position, "unexpected", message))
     return batch
 
@@ -99,7 +102,7 @@ def read(uploads: Sequence[Upload]) -> Batch:
 @memory_errors()
 def take_of(recording: Recording, position: Position | None, file: str | None = None) -> Take:
     if len(recording.samples) > _MAX_HELD_SAMPLES and recording.rate_hz > _LONG_RECORDING_RATE_HZ:
-        note = "This long recording is kept at 4 kHz, which holds every heart sound."
+        note = english("This long recording is kept at 4 kHz, which holds every heart sound.")
         smaller = recording.resampled(_LONG_RECORDING_RATE_HZ)
         warnings = (*recording.warnings, note)
         recording = Recording(smaller.samples, smaller.rate_hz, warnings, recorded=recording.recorded)

@@ -1,5 +1,7 @@
 // Plays the WAV bytes that Python sends, and moves a cursor over the Plotly figure in the same card.
 
+import { translateMarkup, translator } from "./messages.js";
+
 const SHORTEST_VIEW_S = 0.5;
 const NARROW_PX = 500;
 const NARROW_VIEW_S = 5;
@@ -45,6 +47,12 @@ class Player {
     return plot?._fullLayout ? plot : null;
   }
 
+  setWords(words) {
+    this.say = translator(words);
+    translateMarkup(this.button.getRootNode(), this.say);
+    this.button.textContent = this.say(this.playing ? "pause" : "play");
+  }
+
   load(bytes) {
     if (this.bytes?.length === bytes.length && this.bytes.every((byte, i) => byte === bytes[i])) return;
     this.bytes = bytes;
@@ -54,7 +62,7 @@ class Player {
 
   setPlaying(playing) {
     this.playing = playing;
-    this.button.textContent = playing ? "Pause" : "Play";
+    this.button.textContent = this.say(playing ? "pause" : "play");
     this.button.classList.toggle("playing", playing);
     cancelAnimationFrame(this.frame);
     if (!playing) return this.audio.pause();
@@ -89,7 +97,7 @@ class Player {
     const { xaxis, _size: area } = plot._fullLayout;
     const [start, end] = xaxis.range;
     const inView = time >= start && time <= end;
-    this.seek.ariaValueText = `${time.toFixed(1)} seconds`;
+    this.seek.ariaValueText = this.say("place", { seconds: time });
     this.cursor.hidden = !inView || this.share === 0;
     this.cursor.style.cssText = `left: ${area.l + xaxis.l2p(time)}px; top: ${area.t}px; height: ${area.h}px`;
     if (keepInView && !inView) this.showRange(time - 0.05 * (end - start), end - start);
@@ -120,6 +128,8 @@ export default function ({ parentElement, data, setStateValue }) {
     players.set(parentElement, new Player(parentElement, () => setStateValue("wanted", true)));
   }
   const player = players.get(parentElement);
-  if (data?.length) player.load(data);
+  const lineEnd = data.indexOf(10);
+  player.setWords(JSON.parse(new TextDecoder().decode(data.subarray(0, lineEnd))));
+  if (data.length > lineEnd + 1) player.load(data.subarray(lineEnd + 1));
   return () => player.close();
 }

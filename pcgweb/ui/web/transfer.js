@@ -1,5 +1,7 @@
 // Keeps the files that the visitor picks until the server has taken them. transfer.py is the other end.
 
+import { translator } from "./messages.js";
+
 const PICKERS = '[class*="st-key-upload_"], [class*="st-key-earlier_"]';
 const QUEUED = "pcgweb.uploading";
 const CHOOSING = "pcgweb.choosing";
@@ -78,11 +80,10 @@ function tick() {
   else if (!pick.sent && connected() && !window.pcgwebRestoring) (box ? send : offer)(pick, box);
 
   const names = queue.flatMap(namesOf);
-  const what = names.length === 1 ? names[0] : `${names.length} files`;
   const waiting = !connected() || (!pick.sent && performance.now() - pick.since > UNANSWERED_MS);
-  if (!names.length) tell(null);
-  else if (waiting) tell(`Waiting for the connection, to upload ${what}. Keep this page open.`, "Cancel upload", cancel);
-  else tell(`Uploading ${what}…`, "Cancel upload", cancel);
+  const [one, several] = waiting ? ["waitingOne", "waiting"] : ["uploadingOne", "uploading"];
+  const key = names.length === 1 ? one : several;
+  tell(names.length && server.say(key, { name: names[0], count: names.length }), server.say("cancel"), cancel);
 }
 
 function offer(pick) {
@@ -191,15 +192,14 @@ function start() {
     enqueue(place, [], names.map((name) => [name, "reloaded"]));
   }
   if (recall(CHOOSING) && !queue.length) {
-    const text = "The browser reloaded this page while you were choosing a file, so none arrived. Choose it again.";
-    tell(text, "Dismiss", () => tell(null));
+    tell(server.say("reloaded"), server.say("dismiss"), () => tell(null));
   }
   remember(CHOOSING, null);
 }
 
 export default function ({ data, setTriggerValue }) {
   const before = server;
-  server = { ...data, trigger: setTriggerValue };
+  server = { ...data, trigger: setTriggerValue, say: translator(JSON.parse(data.words)) };
   if (!before) return start();
   const waiting = queue.length;
   if (data.deletions > before.deletions) queue.length = 0;
