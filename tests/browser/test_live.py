@@ -172,6 +172,9 @@ def test_both_come_back_from_a_reload_through_nginx_until_removed_or_deleted(ser
         go(person, "Mitral")
         expect(listener.get_by_text("Their page is at the mitral position.")).to_be_visible()
         cookies = {cookie["name"]: cookie["value"] for cookie in listener.context.cookies()}
+        if cloud.EVERYWHERE:
+            # Streamlit's own, for its usage statistics.
+            cookies.pop("ajs_anonymous_id", None)
         assert cookies == {"pcgweb_replica": "1"}
 
         another = visit(replicas[1])

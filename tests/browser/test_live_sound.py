@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 from scipy.ndimage import find_objects, label, maximum_filter1d
+from scipy.signal import butter, oaconvolve, sosfiltfilt
 
 from pcgweb.recording import Position, Recording
 from tests.browser import live
@@ -13,7 +14,6 @@ from tests.browser.microphone import (
     assert_faithful,
     card,
     expect_card,
-    fidelity,
     heart,
     held,
     start,
@@ -24,6 +24,7 @@ pytestmark = pytest.mark.slow
 
 SOURCE = heart()
 AUDIBLE = 0.02
+COMPARED_AT_HZ = 16_000
 NOTE_TITLES = """title => {
   window.titles = [title.textContent];
   new MutationObserver(() => titles.push(title.textContent)).observe(title, { childList: true });
@@ -48,17 +49,56 @@ def wait_for_sound(listener):
     )
 
 
+def between_pauses(heard):
+    sounding = maximum_filter1d(np.abs(heard.samples), heard.rate_hz // 100) > 1e-6
+    return [heard.samples[stretch] for (stretch,) in find_objects(label(sounding)[0])]
+
+
+def in_band(samples, rate_hz):
+    """20-400 Hz, at a rate fine enough for a delay that is no whole number of the source's samples."""
+    band = butter(4, [20, 400], "band", fs=2000, output="sos")
+    filtered = sosfiltfilt(band, Recording(samples, rate_hz).resampled(2000).samples)
+    return Recording(filtered, 2000).resampled(COMPARED_AT_HZ).samples
+
+
+def seconds_of(samples, rate_hz):
+    """Cut after filtering, and without the two ends, where the filter rings."""
+    inner = in_band(samples, rate_hz)[COMPARED_AT_HZ // 10 : -COMPARED_AT_HZ // 10]
+    return np.array_split(inner, max(1, len(inner) // COMPARED_AT_HZ))
+
+
+def best_fit(piece, whole):
+    """Correlation and gain with the stretch of `whole` that is most like the piece."""
+    summed = np.cumsum(np.r_[0, whole.astype(float) ** 2])
+    energy = summed[len(piece) :] - summed[: -len(piece)]
+    at = (oaconvolve(whole, piece[::-1], "valid") / np.sqrt(energy + 1e-6)).argmax()
+    found = whole[at : at + len(piece)]
+    return np.corrcoef(piece, found)[0, 1], piece.std() / found.std()
+
+
 def assert_heard_faithfully(heard):
     """By each second or so between pauses, since a machine that stalls makes the sound pause."""
-    sounding = maximum_filter1d(np.abs(heard.samples), heard.rate_hz // 100) > 1e-6
-    stretches = [heard.samples[stretch] for (stretch,) in find_objects(label(sounding)[0])]
-    long = [stretch for stretch in stretches if len(stretch) >= heard.rate_hz]
-    pieces = [piece for stretch in long for piece in np.array_split(stretch, len(stretch) // heard.rate_hz)]
+    source = in_band(np.tile(SOURCE.samples, 2), SOURCE.rate_hz)
+    long = [stretch for stretch in between_pauses(heard) if len(stretch) >= heard.rate_hz]
+    pieces = [piece for stretch in long for piece in seconds_of(stretch, heard.rate_hz)]
     assert len(pieces) >= 3
-    correlations, gains = zip(*(fidelity(Recording(p, heard.rate_hz), SOURCE) for p in pieces), strict=True)
-    print(f"correlation {fidelity(heard, SOURCE)[0]:.4f} in one piece, {np.round(correlations, 4)} apart")
+    correlations, gains = zip(*(best_fit(piece, source) for piece in pieces), strict=True)
+    print(f"correlation {np.median(correlations):.4f}, the median of {np.round(correlations, 4)}")
     assert np.median(correlations) >= 0.98
     assert 0.9 < np.median(gains) < 1.1
+
+
+def assert_played_whole(listener, recording):
+    """Each second of the recording was played, but that a pause may have cut one in two."""
+    listener.wait_for_function(
+        "played.slice(-1000).every(({ samples }) => samples.every(x => Math.abs(x) < 1e-6))", polling=250
+    )
+    heard, _ = live.played(listener)
+    stretches = between_pauses(heard)
+    sound = in_band(np.concatenate(stretches), heard.rate_hz)
+    fits = [best_fit(piece, sound)[0] for piece in seconds_of(recording.samples, recording.rate_hz)]
+    print(f"{len(stretches) - 1} pauses; the recording's seconds were played with {np.round(fits, 4)}")
+    assert sum(fit < 0.98 for fit in fits) <= len(stretches) - 1
 
 
 def share_below(sound, hz):
@@ -180,8 +220,10 @@ def test_where_webrtc_is_blocked_the_heart_comes_whole_by_the_websocket(server, 
         expect(person.get_by_text("Dr Ames is away")).to_be_visible()
         wire.mend()
         expect(person.get_by_text("Dr Ames is listening.")).to_be_visible()
-        assert_faithful(held(person, "aortic").recording, SOURCE)
+        recording = held(person, "aortic").recording
+        assert_faithful(recording, SOURCE)
         expect(verdict(listener)).to_have_text("No murmur heard")
+        assert_played_whole(listener, recording)
         for page in (person, listener):
             expect(page.get_by_text("There is no voice")).to_be_visible()
         button(person, "Stop sharing").click()
