@@ -17,7 +17,7 @@ import numpy as np
 import psutil
 from aiortc import RTCSessionDescription
 from aiortc.mediastreams import MediaStreamError
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from scipy.signal import correlate
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
@@ -33,7 +33,7 @@ from pcgweb.ui.live.widgets import TAB_KEY
 from tests.browser import live
 from tests.browser.driver import begin, settle
 from tests.browser.microphone import as_microphone, fidelity, heart, record_for, start
-from tests.browser.rig import Server, launch_chromium, new_page
+from tests.browser.rig import TIMEOUT_S, Server, launch_chromium, new_page
 
 SHARES = 5
 RECORDING_S = 15
@@ -69,6 +69,7 @@ def delays_s(source, source_at_s, heard, heard_at_s):
 
 def in_browsers(folder):
     source = heart()
+    expect.set_options(timeout=TIMEOUT_S * 1000)
     with (
         Server() as server,
         sync_playwright() as playwright,

@@ -98,9 +98,14 @@ def test_a_listener_sees_the_exam_from_allow_until_stop_and_no_other_host_is_ask
         page.wait_for_function("!Object.keys(pcgwebCalls).length")
     listener.reload()
     expect(listener.get_by_text("This link does not work.")).to_be_visible()
-    assert path_of(live.share(person), server) != path
-    button(person, "Stop sharing").click()
+    go(person, "Summary")
+    second = live.share(person)
+    assert path_of(second, server) != path
+    button(person, "Next person").click()
+    button(person, "Delete it and go on").click()
     expect(button(person, "Share live")).to_be_visible()
+    listener.goto(second)
+    expect(listener.get_by_text("This link does not work.")).to_be_visible()
     assert elsewhere(asked, server) == cloud.EXPECTED_ELSEWHERE
     assert [word for word in ("Ames", path[-32:], "Traceback") if word in server.log()] == []
 

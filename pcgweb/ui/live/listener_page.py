@@ -12,7 +12,6 @@ from pcgweb.live.listener import MAX_NAME_LENGTH, Listener, Standing
 from pcgweb.live.share import ENDED, Ending, Share
 from pcgweb.live.snapshot import Snapshot
 from pcgweb.live.status import Sound, Status
-from pcgweb.presentation.wording import translation_notice
 from pcgweb.recording import Position
 from pcgweb.ui import startup
 from pcgweb.ui.components import layout
@@ -57,7 +56,7 @@ def draw() -> None:
         layout.brand(tr("Heart-sound screening"))
         language_switch()
     with bottom:
-        show(*map(muted, translation_notice()), layout.usage_statistics())
+        show(layout.usage_statistics())
     with unseen:
         widgets.add_styles()
         if share and not share.ending:
