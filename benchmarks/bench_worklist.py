@@ -1,4 +1,4 @@
-"""The worklist of a large clinic, on SQLite and PostgreSQL: python -m benchmarks.bench_worklist"""
+"""The worklist of a large clinic, on SQLite and PostgreSQL: python -m benchmarks.bench_worklist [VISITS]"""
 
 import random
 import statistics
@@ -6,6 +6,9 @@ import sys
 import tempfile
 import time
 from contextlib import closing
+
+import psutil
+from playwright.sync_api import sync_playwright
 
 from benchmarks.targets import Result, report
 from pcgweb.clinic import OPERATOR, Clinic, Status
@@ -15,18 +18,29 @@ from pcgweb.clinic.store import schema
 from pcgweb.clinic.tokens import new_id
 from pcgweb.exam.next_step import NextStep
 from pcgweb.settings import Settings
+from pcgweb.ui.clinic.frame import PAGE_ROWS
+from tests.browser.clinic import PASSWORD, own_server, sign_in, tab
+from tests.browser.driver import settle
+from tests.browser.rig import launch_chromium, new_page
 from tests.clinic.postgres import programs, running_cluster
 
 ROUNDS = 5
-PASSWORD = "a benchmark's password"
 SYLLABLES = ["ma", "ri", "an", "to", "se", "lu"]
 VIEWS = {
     "first page": {},
-    "last page": {"offset": 99_950},
     "one status": {"statuses": [Status.REVIEWED]},
     "search for a name": {"search": "mari tose"},
     "search for a letter": {"search": "m"},
 }
+# From the tap to the first frame that is painted with all the rows and their buttons.
+TIMED_TAP = """rows => new Promise(done => {
+    const start = performance.now();
+    document.querySelector('.st-key-tab_worklist button').click();
+    const look = () => document.querySelectorAll('[class*=st-key-row_visit_] button').length >= rows
+        ? setTimeout(() => done((performance.now() - start) / 1000))
+        : requestAnimationFrame(look);
+    look();
+})"""
 
 
 def add_visits(clinic, count):
@@ -66,35 +80,65 @@ def opening_s(clinic, session, **options):
         start = time.perf_counter()
         worklist = clinic.visits.worklist(session, **options)
         times.append(time.perf_counter() - start)
-        assert len(worklist.rows) == 50
+        assert len(worklist.rows) == min(50, worklist.total) > 0
     return statistics.median(times)
 
 
-def measure(name, url):
+def page_s(folder, url):
+    """In Chromium under `pcgweb serve`: the times of a tap on Worklist, and of a reload of the whole app."""
+    with (
+        own_server(folder, {"PCGWEB_DATABASE_URL": url} if url else None) as server,
+        sync_playwright() as playwright,
+        launch_chromium(playwright) as browser,
+    ):
+        page, taps, reloads = new_page(browser), [], []
+        page.goto(f"{server.url}/?clinic")
+        sign_in(page, "user")
+        # A new server loads the models in the background, which is no part of the worklist.
+        process = psutil.Process(server.pid)
+        while process.cpu_percent(1) > 20:
+            pass
+        for _ in range(ROUNDS):
+            tab(page, "invite", "Invite")
+            taps.append(page.evaluate(TIMED_TAP, PAGE_ROWS))
+            settle(page)
+        for _ in range(ROUNDS):
+            start = time.perf_counter()
+            page.reload()
+            page.locator("[class*=st-key-row_visit_] button").nth(PAGE_ROWS - 1).wait_for()
+            reloads.append(time.perf_counter() - start)
+    return statistics.median(taps), statistics.median(reloads)
+
+
+def measure(name, url, count):
     with (
         tempfile.TemporaryDirectory() as folder,
         closing(Clinic(Settings(clinic=folder, database_url=url), create=True)) as clinic,
     ):
         clinic.accounts.add_user(OPERATOR, "user", PASSWORD)
         session = clinic.accounts.sign_in("user", PASSWORD, address=None)
-        add_visits(clinic, 10_000)
+        add_visits(clinic, count // 10)
         small_s = opening_s(clinic, session)
-        add_visits(clinic, 90_000)
-        times = {view: opening_s(clinic, session, **options) for view, options in VIEWS.items()}
+        add_visits(clinic, count - count // 10)
+        views = VIEWS | {"last page": {"offset": count - 50}}
+        times = {view: opening_s(clinic, session, **options) for view, options in views.items()}
+        tap_s, reload_s = page_s(folder, url)
+    basis = f"reloading the whole app takes {1000 * reload_s:.0f} ms"
+    yield Result(f"{name}, {count:,} visits: in a browser", 1000 * tap_s, "ms", at_most=500, basis=basis)
     for view, time_s in times.items():
-        yield Result(f"{name}, 100,000 visits: {view}", 1000 * time_s, "ms", at_most=500)
+        yield Result(f"{name}, {count:,} visits: {view}", 1000 * time_s, "ms", at_most=500)
     basis = f"{1000 * times['first page']:.1f} ms against {1000 * small_s:.1f} ms"
     yield Result(f"{name}: ten times the visits", times["first page"] / small_s, "x", at_most=10, basis=basis)
 
 
-def results():
-    yield from measure("SQLite", None)
+def results(count=100_000):
+    yield from measure("SQLite", None, count)
     if programs() is None:
         print("PostgreSQL is not installed, so it was not measured.")
         return
     with running_cluster() as cluster:
-        yield from measure("PostgreSQL", cluster.new_database())
+        yield from measure("PostgreSQL", cluster.new_database(), count)
 
 
 if __name__ == "__main__":
-    sys.exit(report(results()))
+    sys.exit(report(results(*map(int, sys.argv[1:2]))))

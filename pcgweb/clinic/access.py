@@ -15,6 +15,7 @@ from pcgweb.clinic.store.store import Store
 from pcgweb.clinic.tokens import new_id, token_hash
 from pcgweb.clinic.values import User
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 
 class Operator(Enum):
@@ -54,7 +55,10 @@ class Call:
         )
         if len(times := self.connection.scalars(recent).all()) >= rate.attempts:
             minutes = math.ceil((min(times) - self.now) / 60)
-            raise PcgError("too_many_attempts", f"There were too many attempts. Try again in {minutes} min.")
+            raise PcgError(
+                "too_many_attempts",
+                english("There were too many attempts. Try again in {minutes} min.", minutes=minutes),
+            )
         self.connection.execute(
             attempts.insert().values(id=attempt, counter=counter, expires=self.now + rate.window_s)
         )
@@ -100,9 +104,10 @@ def read_user(store: Store, row: Row[*tuple[Any, ...]]) -> User:
 
 
 def signed_out() -> PcgError:
-    return PcgError("signed_out", "You are not signed in, or your sign-in has ended. Sign in again.")
+    return PcgError("signed_out", english("You are not signed in, or your sign-in has ended. Sign in again."))
 
 
 def require_operator(caller: Caller) -> None:
     if caller is not OPERATOR:
-        raise PcgError("not_allowed", "Only whoever runs the server can do this, with pcgweb clinic.")
+        message = "Only whoever runs the server can do this, with pcgweb clinic."  # not translated
+        raise PcgError("not_allowed", message)

@@ -30,6 +30,7 @@ from pcgweb.clinic.store.store import Store
 from pcgweb.clinic.tokens import new_id, new_token, token_hash
 from pcgweb.clinic.values import User
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 _HASHER = PasswordHasher(time_cost=1, memory_cost=46 * 1024, parallelism=1)
 # Each hash takes 46 MiB, so a crowd of sign-ins must queue.
@@ -44,18 +45,19 @@ class Accounts:
     def __init__(self, store: Store) -> None:
         self._store = store
 
-    def sign_in(self, name: str, password: str, *, address: str | None) -> str:
+    def sign_in(self, name: str, password: str, *, address: str | None, doubted: bool = False) -> str:
         """Checks a password, and gives the token of a new session.
 
         Args:
             name: The user name.
             password: As it was typed.
             address: The visitor's IP address. All visitors without one share a limit.
+            doubted: Whether the visitor may have chosen that address, and so is under the shared limit too.
 
         Raises:
             PcgError: With the code wrong_password, alike for a wrong name, or too_many_attempts.
         """
-        user = self._verify(name, password, address)
+        user = self._verify(name, password, address, doubted)
         with unchecked(self._store, user.id) as call:
             # The user may have been removed, or given a new password, during the slow check.
             current = self._find(call, name)
@@ -87,7 +89,8 @@ class Accounts:
                 call.connection.execute(users.update().filter_by(id=user.id).values(oidc_subject=identity))
                 return _start_session(replace(call, actor=user.id), "sign_in_oidc")
         raise PcgError(
-            "unknown_user", "This account is not a user of the clinic. Ask whoever runs the server to add it."
+            "unknown_user",
+            english("This account is not a user of the clinic. Ask whoever runs the server to add it."),
         )
 
     def user(self, session: str, *, active: bool = True) -> User:
@@ -134,14 +137,16 @@ class Accounts:
                 raise signed_out()
         return token
 
-    def change_password(self, session: str, old: str, new: str, *, address: str | None) -> None:
+    def change_password(
+        self, session: str, old: str, new: str, *, address: str | None, doubted: bool = False
+    ) -> None:
         """Changes one's own password, and ends all of one's sessions, this one too.
 
         Raises:
             PcgError: With the code wrong_password, bad_password or too_many_attempts.
         """
         name = self.user(session).name
-        self._verify(name, old, address)
+        self._verify(name, old, address, doubted)
         self._set_password(session, name, new)
 
     def reset_password(self, operator: Operator, name: str, password: str) -> None:
@@ -161,7 +166,7 @@ class Accounts:
         with signed_in(self._store, operator) as call:
             self._store.database.lock(call.connection, "users")
             if self._find(call, user.name):
-                raise PcgError("user_exists", f"There is a user named {user.name} already.")
+                raise PcgError("user_exists", f"There is a user named {user.name} already.")  # not translated
             details = self._store.encrypt_json(asdict(user), f"user {user_id}")
             row = {
                 "id": user_id,
@@ -185,12 +190,16 @@ class Accounts:
             rows = call.connection.execute(select(users).where(users.c.login.is_not(None)))
             return sorted((read_user(self._store, row) for row in rows), key=lambda user: user.name)
 
-    def _verify(self, name: str, password: str, address: str | None) -> _UserRow:
+    def _verify(self, name: str, password: str, address: str | None, doubted: bool) -> _UserRow:
+        addresses = [address, None] if address and doubted else [address]
         # The attempt is counted before the check, so that guesses made side by side cannot pass the limit.
         with unchecked(self._store, "anonymous") as call:
             counted = [
                 call.count_attempt(f"account {self._login(name)}", limits.SIGN_INS_PER_ACCOUNT),
-                call.count_attempt(f"address {_network(address)}", limits.SIGN_INS_PER_ADDRESS),
+                *(
+                    call.count_attempt(f"address {_network(each)}", limits.SIGN_INS_PER_ADDRESS)
+                    for each in addresses
+                ),
             ]
             user = self._find(call, name)
         right = _matches(user.password_hash if user else None, password)
@@ -208,7 +217,8 @@ class Accounts:
 
     def _change(self, call: Call, name: str, action: str, **values: str | None) -> None:
         if (user := self._find(call, name)) is None:
-            raise PcgError("not_found", f"There is no user named {name}. pcgweb clinic users lists them.")
+            message = f"There is no user named {name}. pcgweb clinic users lists them."  # not translated
+            raise PcgError("not_found", message)
         call.connection.execute(users.update().filter_by(id=user.id).values(signed_out=call.now, **values))
         call.connection.execute(sessions.delete().filter_by(user_id=user.id))
         call.log(action, user.id)
@@ -228,8 +238,12 @@ def check_password(password: str) -> None:
     if not limits.MIN_PASSWORD_CHARS <= len(password) <= limits.MAX_PASSWORD_CHARS:
         raise PcgError(
             "bad_password",
-            f"A password must have from {limits.MIN_PASSWORD_CHARS} to {limits.MAX_PASSWORD_CHARS} "
-            "characters. A few unrelated words make a good one.",
+            english(
+                "A password must have from {fewest} to {most} characters. A few unrelated words make a "
+                "good one.",
+                fewest=limits.MIN_PASSWORD_CHARS,
+                most=limits.MAX_PASSWORD_CHARS,
+            ),
         )
 
 
@@ -277,4 +291,4 @@ def _encoded(password: str) -> bytes:
 
 
 def _wrong_password() -> PcgError:
-    return PcgError("wrong_password", "The user name or the password is wrong.")
+    return PcgError("wrong_password", english("The user name or the password is wrong."))

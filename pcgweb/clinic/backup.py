@@ -40,7 +40,8 @@ def write_backup(store: Store, file: BinaryIO) -> int:
                     base64.b64encode(store.key.encrypt(content, f"backup {backup_id} {number}")) + b"\n"
                 )
             except OSError as error:
-                raise PcgError("not_written", f"The backup cannot be written: {error.strerror}.") from None
+                message = f"The backup cannot be written: {error.strerror}."  # not translated
+                raise PcgError("not_written", message) from None
     return visits
 
 
@@ -53,7 +54,8 @@ def restore_backup(settings: Settings, file: BinaryIO, *, overwrite: bool = Fals
     """
     header = file.readline(200).decode(errors="replace").split()
     if len(header) != 3 or header[0] != _FORMAT:
-        raise PcgError("bad_backup", "This file is not a backup that this release of pcgweb can read.")
+        message = "This file is not a backup that this release of pcgweb can read."  # not translated
+        raise PcgError("bad_backup", message)
     key = read_key(settings)
     if header[1] != key.fingerprint:
         raise wrong_key(settings)
@@ -93,7 +95,9 @@ def _read_blocks(file: BinaryIO, key: Key, backup_id: str) -> Iterator[dict[str,
             block = json.loads(key.decrypt(base64.b64decode(file.readline()), f"backup {backup_id} {number}"))
         except (ValueError, OSError):
             raise PcgError(
-                "bad_backup", "This backup is damaged or incomplete, so nothing was restored. Use another."
+                "bad_backup",
+                "This backup is damaged or incomplete, so nothing was restored. "
+                "Use another.",  # not translated
             ) from None
         if "end" in block:
             return
@@ -107,7 +111,7 @@ def _clear(connection: Connection, overwrite: bool) -> None:
         raise PcgError(
             "clinic_exists",
             "There is a clinic here already, so nothing was restored. Restore into an empty folder or "
-            "database, or add --overwrite to discard all that this one holds.",
+            "database, or add --overwrite to discard all that this one holds.",  # not translated
         )
     migrations.migrate(connection)
     schema.metadata.drop_all(connection)

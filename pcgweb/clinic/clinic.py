@@ -12,9 +12,6 @@ from pcgweb.clinic.upkeep import Upkeep
 from pcgweb.clinic.visits import Visits
 from pcgweb.settings import Settings, load_settings
 
-_opened: dict[Settings, "Clinic"] = {}
-_opening = Lock()
-
 
 class Clinic:
     """A clinic's parts, on connections of their own. A server shares one, from `open_clinic`.
@@ -39,6 +36,10 @@ class Clinic:
 
     def close(self) -> None:
         self.store.database.engine.dispose()
+
+
+_opened: dict[Settings, Clinic] = {}
+_opening = Lock()
 
 
 def open_clinic(settings: Settings | None = None) -> Clinic:

@@ -21,6 +21,7 @@ from pcgweb.exam.next_step import NextStep
 from pcgweb.exam.record import ExamRecord
 from pcgweb.exam.schema import MAX_TAKES
 from pcgweb.export.reply import Outcome
+from pcgweb.language import english
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 
@@ -47,13 +48,20 @@ def prepare(store: Store, sent: ExamRecord, earlier: bytes | None) -> Submission
     worklist's order rests on them.
     """
     if not sent.exam.takes:
-        raise PcgError("empty", "This exam has no recording. Record at least one position, then send it.")
+        raise PcgError(
+            "empty", english("This exam has no recording. Record at least one position, then send it.")
+        )
     record = _completed(sent, read_exam(earlier)) if earlier else sent
     takes, models = record.exam.takes, store.settings.models
     too_large = PcgError(
         "too_large",
-        f"The clinic takes up to {MAX_TAKES} recordings, {limits.MAX_EXAM_S // 60} minutes of sound and "
-        f"{limits.MAX_EXAM_BYTES // 1_000_000} MB in one exam. Trim the recordings to 30 seconds each.",
+        english(
+            "The clinic takes up to {recordings} recordings, {minutes} minutes of sound and {megabytes} MB "
+            "in one exam. Trim the recordings to 30 seconds each.",
+            recordings=MAX_TAKES,
+            minutes=limits.MAX_EXAM_S // 60,
+            megabytes=limits.MAX_EXAM_BYTES // 1_000_000,
+        ),
     )
     if len(takes) > MAX_TAKES or sum(take.recording.duration_s for take in takes) > limits.MAX_EXAM_S:
         raise too_large
@@ -100,11 +108,15 @@ def receive(call: Call, visit: AnyRow, submission: Submission, *, is_open: bool)
     if known := call.connection.scalar(select(exams.c.id).filter_by(visit_id=visit.id, digest=digest)):
         if known == visit.exam_id and visit.status in (Status.RECEIVED, Status.REVIEWED):
             return
-        raise PcgError("same_exam", "The clinic has these recordings already. Record again, then send.")
+        raise PcgError(
+            "same_exam", english("The clinic has these recordings already. Record again, then send.")
+        )
     if not is_open:
         raise PcgError(
             "already_sent",
-            "The clinic already has an exam for this visit. Ask for a new invitation to send another.",
+            english(
+                "The clinic already has an exam for this visit. Ask for a new invitation to send another."
+            ),
         )
     exam = new_id()
     result = {

@@ -19,6 +19,7 @@ from pcgweb.clinic.store.store import Store
 from pcgweb.clinic.tokens import new_token, token_hash
 from pcgweb.clinic.values import Invitation, RosterEntry, Status, utc
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 _LOCAL_URL = "http://localhost:8501"
 _NO_LINK = dict.fromkeys(["invite_hash", "browser_hash", "expires", "live_link", "live_until"])
@@ -77,7 +78,10 @@ class Invitations:
 
     def _link(self, call: Call, visit: str, days: int, base_url: str | None, action: str) -> Invitation:
         if not 1 <= days <= limits.MAX_INVITATION_DAYS:
-            raise PcgError("bad_call", f"An invitation lasts from 1 to {limits.MAX_INVITATION_DAYS} days.")
+            raise PcgError(
+                "bad_call",
+                english("An invitation lasts from 1 to {days} days.", days=limits.MAX_INVITATION_DAYS),
+            )
         token, expires = new_token(), call.now + days * limits.DAY_S
         link = {"invite_hash": token_hash(token), "expires": expires, "changed": call.now}
         update_visit(call, visit, **_NO_LINK | link)

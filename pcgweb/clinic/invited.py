@@ -24,6 +24,7 @@ from pcgweb.errors import PcgError
 from pcgweb.exam.file import read_exam
 from pcgweb.exam.record import ExamRecord
 from pcgweb.export.reply import Reply
+from pcgweb.language import english
 
 # 128 bits in base64.
 _MIN_BROWSER_CHARS = 22
@@ -90,7 +91,9 @@ class Invited:
         """
         with self._visit(invite, browser) as (call, row):
             if (reply := read_reply(call, row.exam_id)) is None:
-                raise PcgError("no_reply", "The clinic has not replied yet. Open this link again later.")
+                raise PcgError(
+                    "no_reply", english("The clinic has not replied yet. Open this link again later.")
+                )
             content = read_exam_file(call, row.exam_id)
             call.log("view_exam", row.id)
         return read_exam(content), reply
@@ -104,7 +107,7 @@ class Invited:
         if link is not None and (
             len(link) > limits.MAX_LINK_CHARS or not re.fullmatch(r"(https?://|/?\?)[!-~]+", link)
         ):
-            raise PcgError("bad_call", "The link for listening live is not a web address.")
+            raise PcgError("bad_call", "The link for listening live is not a web address.")  # not translated
         with self._visit(invite, browser) as (call, row):
             stored = self._store.encrypt_json(link, f"live {row.id}") if link else None
             update_visit(
@@ -130,7 +133,7 @@ class Invited:
 def _status(call: Call, row: AnyRow) -> InvitedStatus:
     visit, claimed = summarize_visit(call, row), bool(row.browser_hash)
     return InvitedStatus(
-        clinician=inviter(call, row) or "the clinic",
+        clinician=inviter(call, row),
         status=visit.status,
         claimed=claimed,
         can_send=visit.status is Status.INVITED,
@@ -138,12 +141,15 @@ def _status(call: Call, row: AnyRow) -> InvitedStatus:
         name=visit.name if claimed else None,
         received=visit.received if claimed else None,
         reply=read_reply(call, row.exam_id) if claimed else None,
+        next_step=visit.next_step if claimed else None,
     )
 
 
 def _bad_invitation() -> PcgError:
     return PcgError(
         "bad_invitation",
-        "This link does not work. It may have expired, been withdrawn, or been used in another browser. "
-        "Ask the clinic for a new one.",
+        english(
+            "This link does not work. It may have expired, been withdrawn, or been used in another browser. "
+            "Ask the clinic for a new one."
+        ),
     )

@@ -5,6 +5,7 @@ import unicodedata
 
 from pcgweb.errors import PcgError
 from pcgweb.exam.record import MAX_NAME_CHARS, writable
+from pcgweb.language import english
 
 _TERM_CHARS = 12
 _MAX_QUERY_WORDS = 8
@@ -16,7 +17,9 @@ _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "\u0131": "i", "'": N
 def tidy_name(text: str) -> str:
     name = writable(unicodedata.normalize("NFC", " ".join(text.split())))
     if not 0 < len(name) <= MAX_NAME_CHARS:
-        raise PcgError("bad_name", f"A name must have from 1 to {MAX_NAME_CHARS} characters.")
+        raise PcgError(
+            "bad_name", english("A name must have from 1 to {most} characters.", most=MAX_NAME_CHARS)
+        )
     return name
 
 

@@ -14,6 +14,7 @@ from pcgweb.clinic.values import RosterEntry, Status, VisitSummary, utc
 from pcgweb.errors import PcgError
 from pcgweb.exam.next_step import NextStep
 from pcgweb.export.reply import Outcome, Reply
+from pcgweb.language import english
 from pcgweb.screening.findings import Verdict
 
 AnyRow = Row[*tuple[Any, ...]]
@@ -26,6 +27,12 @@ PRIORITIES = {
     Status.EXPIRED: (5,),
 }
 _URGENCY = (NextStep.SEE_CLINICIAN, NextStep.RETAKE, NextStep.NONE)
+_NOT_FOUND = {
+    "exam": english("The clinic has no such exam. It may have been deleted."),
+    "person": english("The clinic has no such person. It may have been deleted."),
+    "round": english("The clinic has no such round. It may have been deleted."),
+    "visit": english("The clinic has no such visit. It may have been deleted."),
+}
 
 VISITS = select(visits, people.c.details).join_from(visits, people)
 
@@ -48,7 +55,7 @@ def checked_id(text: str, kind: str) -> str:
 
 
 def not_found(kind: str) -> PcgError:
-    return PcgError("not_found", f"The clinic has no such {kind}. It may have been deleted.")
+    return PcgError("not_found", _NOT_FOUND[kind])
 
 
 def add_person(call: Call, entry: RosterEntry) -> str:

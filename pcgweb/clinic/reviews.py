@@ -15,6 +15,7 @@ from pcgweb.clinic.values import Draft, Status, utc
 from pcgweb.errors import PcgError
 from pcgweb.exam.record import writable
 from pcgweb.export.reply import Outcome, Reply
+from pcgweb.language import english
 from pcgweb.recording import Position
 
 _DRAFT = TypeAdapter(Draft)
@@ -57,7 +58,9 @@ class Reviews:
         with signed_in(self._store, session) as call:
             row = _reviewable(call, visit, draft, version)
             if not (retake or draft.findings or draft.advice.strip()):
-                raise PcgError("bad_reply", "This reply is empty. Record a finding or write advice first.")
+                raise PcgError(
+                    "bad_reply", english("This reply is empty. Record a finding or write advice first.")
+                )
             assert call.user
             reply = Reply(
                 clinician=call.user.full_name,
@@ -94,15 +97,18 @@ def _reviewable(call: Call, visit: str, draft: Draft, version: int) -> AnyRow:
     if row.version != version:
         raise PcgError(
             "conflict",
-            "This visit has changed since you opened it, so your reply was not saved. "
-            "Open it again to see the other clinician's reply or the new exam.",
+            english(
+                "This visit has changed since you opened it, so your reply was not saved. "
+                "Open it again to see the other clinician's reply or the new exam."
+            ),
         )
     if row.exam_id is None:
-        raise PcgError("no_exam", "This visit has no exam yet.")
+        raise PcgError("no_exam", english("This visit has no exam yet."))
     if row.outcome:
-        raise PcgError("already_signed", "The reply to this exam is signed, and cannot be changed.")
+        raise PcgError("already_signed", english("The reply to this exam is signed, and cannot be changed."))
     if len(draft.advice) > limits.MAX_ADVICE_CHARS:
         raise PcgError(
-            "bad_reply", f"Advice can have up to {limits.MAX_ADVICE_CHARS} characters. Shorten it."
+            "bad_reply",
+            english("Advice can have up to {most} characters. Shorten it.", most=limits.MAX_ADVICE_CHARS),
         )
     return row

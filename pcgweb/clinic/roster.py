@@ -13,6 +13,7 @@ from pcgweb.clinic.names import tidy_name
 from pcgweb.clinic.values import Roster, RosterEntry
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.exam.record import MAX_NAME_CHARS, writable
+from pcgweb.language import english
 from pcgweb.manifest.people import PersonColumns
 from pcgweb.manifest.tables import SAVE_AS, Table, read_tables
 
@@ -59,14 +60,25 @@ def read_roster(data: bytes) -> Roster:
         (RosterEntry(name='Pupil 1', age_years=7.5, reference=''),)
     """
     if len(data) > limits.MAX_ROSTER_BYTES:
-        raise _refusal(f"The list is larger than {limits.MAX_ROSTER_BYTES // 1_000_000} MB. {SAVE_AS}")
+        raise _refusal(
+            english(
+                "The list is larger than {megabytes} MB.", megabytes=limits.MAX_ROSTER_BYTES // 1_000_000
+            ),
+            SAVE_AS,
+        )
     try:
         tables = read_tables(data)
-    except PcgError as error:
-        raise _refusal(error.message.replace("The manifest", "The list")) from None
+    except PcgError:
+        raise _refusal(
+            english(
+                "This file cannot be read as a list. It may be of another kind, have a password, or have "
+                "stray cells far from the list."
+            ),
+            SAVE_AS,
+        ) from None
     found = [(table, columns) for table in tables if (columns := _find_header(table))]
     if not found:
-        raise _refusal("The list has no column of names. Put a header above them that says Name.")
+        raise _refusal(english("The list has no column of names. Put a header above them that says Name."))
     # Each sheet of a workbook is read, as for a class each. Of a text's separators, one is right.
     if not found[0][0].sheet:
         found = [max(found, key=lambda each: len(each[1].header))]
@@ -75,15 +87,22 @@ def read_roster(data: bytes) -> Roster:
     for table, columns in found:
         people += _people(table, columns, warnings)
     if not 0 < len(people) <= limits.MAX_ROSTER_PEOPLE:
-        raise _refusal(f"The list must have from 1 to {limits.MAX_ROSTER_PEOPLE} people below its header.")
+        raise _refusal(
+            english(
+                "The list must have from 1 to {most} people below its header.", most=limits.MAX_ROSTER_PEOPLE
+            )
+        )
     if found[1:]:
-        warnings.insert(0, f"The people on {len(found)} sheets were put into one round.")
+        warnings.insert(
+            0, english("The people on {sheets} sheets were put into one round.", sheets=len(found))
+        )
     if len(set(people)) < len(people):
-        warnings.insert(0, "Some rows are alike. Each is taken for a person of its own.")
+        warnings.insert(0, english("Some rows are alike. Each is taken for a person of its own."))
     if found[0][0].guessed and not all(each.name.isascii() for each in people):
-        warnings.insert(0, f"The list is not Unicode, so check the accents in its names. {SAVE_AS}")
+        doubt = english("The list is not Unicode, so check the accents in its names.")
+        warnings.insert(0, f"{doubt} {SAVE_AS}")
     if more := warnings[_MAX_WARNINGS:]:
-        warnings[_MAX_WARNINGS:] = [f"There are {len(more)} more warnings."]
+        warnings[_MAX_WARNINGS:] = [english("Further warnings: {number}.", number=len(more))]
     return Roster(tuple(people), tuple(warnings))
 
 
@@ -108,7 +127,10 @@ def _people(table: Table, columns: _Columns, warnings: list[str]) -> list[Roster
     for line, cells in islice(table.records, 2 * limits.MAX_ROSTER_PEOPLE):
         if not cells:
             raise _refusal(
-                f"The list cannot be read from line {line} on. Look for a quote that is not closed."
+                english(
+                    "The list cannot be read from line {line} on. Look for a quote that is not closed.",
+                    line=line,
+                )
             )
         if list(map(_plain, cells)) == columns.header:
             continue
@@ -116,32 +138,43 @@ def _people(table: Table, columns: _Columns, warnings: list[str]) -> list[Roster
             # With one column there is no separator, so a comma is part of the name.
             cells = [", ".join(cells)]
         elif not table.sheet and len(cells) > len(columns.header):
-            raise _refusal(f"Line {line} has more cells than the header. Put a name with a comma in quotes.")
+            raise _refusal(
+                english(
+                    "Line {line} has more cells than the header. Put a name with a comma in quotes.",
+                    line=line,
+                )
+            )
         name = _joined(cells, columns.names)
         if not name or _TOTALS.fullmatch(name):
-            warnings.append(f"Line {line} names nobody, and was left out.")
+            warnings.append(english("Line {line} names nobody, and was left out.", line=line))
             continue
         try:
             name = tidy_name(name)
         except PcgError as error:
-            raise _refusal(f"The name on line {line} cannot be used. {error}") from None
+            raise _refusal(
+                english("The name on line {line} cannot be used.", line=line), error.message
+            ) from None
         age_years = None
         try:
             age_years = _age_years(cells, columns)
         except PcgError as error:
-            warnings.append(f"The age on line {line} was left out. {error}")
+            left_out = english("The age on line {line} was left out.", line=line)
+            warnings.append(f"{left_out} {error}")
         reference = writable(_joined(cells, columns.references))[:MAX_NAME_CHARS]
         people.append(RosterEntry(name, age_years, reference))
     if next(table.records, None):
         raise _refusal(
-            f"The list has more than {limits.MAX_ROSTER_PEOPLE} rows. Split it into several rounds."
+            english(
+                "The list has more than {most} rows. Split it into several rounds.",
+                most=limits.MAX_ROSTER_PEOPLE,
+            )
         )
     return people
 
 
 def _age_years(cells: Sequence[str], columns: _Columns) -> float | None:
     if isinstance(age := columns.person.read_age(cells), AgeRange):
-        raise PcgError("bad_age", "It is a range. Give one age, such as 7 or 6 months.")
+        raise PcgError("bad_age", english("It is a range. Give one age, such as 7 or 6 months."))
     if age is not None or not (born := _joined(cells, columns.born[:1])):
         return age
     try:
@@ -150,7 +183,7 @@ def _age_years(cells: Sequence[str], columns: _Columns) -> float | None:
         years = -1
     if not 0 <= years <= MAX_AGE_YEARS:
         # 01/02/2015 is in January or in February, and only its writer knows which.
-        raise PcgError("bad_age", "Write a date of birth as year-month-day, such as 2015-02-01.")
+        raise PcgError("bad_age", english("Write a date of birth as year-month-day, such as 2015-02-01."))
     return round(years, 2)
 
 
@@ -163,5 +196,5 @@ def _plain(cell: str) -> str:
     return re.sub(r"[\s_.:*#'\"\u2019\u0300-\u036f-]", "", text)
 
 
-def _refusal(message: str) -> PcgError:
-    return PcgError("bad_roster", message)
+def _refusal(*sentences: str) -> PcgError:
+    return PcgError("bad_roster", " ".join(sentences))

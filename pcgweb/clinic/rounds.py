@@ -32,6 +32,7 @@ from pcgweb.exam.next_step import NextStep
 from pcgweb.exam.record import ExamRecord
 from pcgweb.export.reply import Outcome
 from pcgweb.export.spreadsheet import inert
+from pcgweb.language import english
 from pcgweb.recording import Position
 
 _COLUMNS = (
@@ -75,7 +76,10 @@ class Rounds:
         """
         with signed_in(self._store, session) as call:
             if not 0 < len(people) <= limits.MAX_ROSTER_PEOPLE:
-                raise PcgError("bad_roster", f"A round has from 1 to {limits.MAX_ROSTER_PEOPLE} people.")
+                raise PcgError(
+                    "bad_roster",
+                    english("A round has from 1 to {most} people.", most=limits.MAX_ROSTER_PEOPLE),
+                )
             round_id = new_id()
             stored = self._store.encrypt_json(tidy_name(name), f"round {round_id}")
             call.connection.execute(rounds.insert().values(id=round_id, name=stored, created=call.now))
@@ -124,7 +128,7 @@ class Rounds:
         """Passes over a person who is still to be examined, or puts them back in the queue."""
         with signed_in(self._store, session) as call:
             if _on_round(call, visit).status not in (Status.INVITED, Status.EXPIRED):
-                raise PcgError("already_sent", "This person has been examined already.")
+                raise PcgError("already_sent", english("This person has been examined already."))
             update_visit(
                 call, visit, **status_columns(Status.EXPIRED if absent else Status.INVITED, call.now)
             )
@@ -155,7 +159,7 @@ class Rounds:
 
 def _on_round(call: Call, visit: str) -> AnyRow:
     if (row := find_visit(call, visit)).round_id is None:
-        raise PcgError("not_found", "This visit is not part of a screening round.")
+        raise PcgError("not_found", english("This visit is not part of a screening round."))
     return row
 
 

@@ -22,15 +22,18 @@ _LABELS = {Finding.NO_MURMUR: "normal", Finding.MURMUR: "murmur"}
 def export(store: Store, folder: Path) -> int:
     try:
         if folder.exists() and any(folder.iterdir()):
-            raise PcgError("bad_call", f"The folder {folder} is not empty. Name a new one.")
+            raise PcgError("bad_call", f"The folder {folder} is not empty. Name a new one.")  # not translated
         if not (rows := _write_recordings(store, folder)):
             raise PcgError(
-                "empty", "No real recording has a signed finding yet. Simulated exams are not exported."
+                "empty",
+                "No real recording has a signed finding yet. "
+                "Simulated exams are not exported.",  # not translated
             )
         with (folder / "manifest.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows([("subject", "position", "file", "label", "age"), *rows])
     except OSError as error:
-        raise PcgError("not_written", f"{folder} cannot be written: {error.strerror}.") from None
+        message = f"{folder} cannot be written: {error.strerror}."  # not translated
+        raise PcgError("not_written", message) from None
     return len(rows)
 
 

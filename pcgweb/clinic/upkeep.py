@@ -34,7 +34,8 @@ class Upkeep:
         """Sets how long visits are kept. Older ones go at the next purge."""
         require_operator(operator)
         if days is not None and not 1 <= days <= _MAX_RETENTION_DAYS:
-            raise PcgError("bad_call", f"Visits can be kept for 1 to {_MAX_RETENTION_DAYS} days, or forever.")
+            message = f"Visits can be kept for 1 to {_MAX_RETENTION_DAYS} days, or forever."  # not translated
+            raise PcgError("bad_call", message)
         with signed_in(self._store, operator) as call:
             retention.set_option(call, "retention_days", days)
             call.log("set_retention", str(days or "forever"))

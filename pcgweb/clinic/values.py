@@ -42,11 +42,12 @@ class InvitedStatus:
     """What an invited person may know.
 
     Attributes:
-        clinician: Who invited them.
-        claimed: Whether the link belongs to this browser. Until then `name`, `received` and `reply` are None.
+        clinician: Who invited them; empty for an invitation from the command line.
+        claimed: Whether the link belongs to this browser. Until then all that has a default is None.
         can_send: Whether the clinic waits for an exam: the first, or a retake.
         received: When the latest exam arrived.
         reply: The signed reply to the latest exam, which may ask for a retake.
+        next_step: The automated one for the latest exam, with all that a retake kept of the exam before.
     """
 
     clinician: str
@@ -57,6 +58,7 @@ class InvitedStatus:
     name: str | None = None
     received: datetime | None = None
     reply: Reply | None = None
+    next_step: NextStep | None = None
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,7 @@ class RosterEntry:
 
 @dataclass(frozen=True)
 class Roster:
-    """The people on a spreadsheet. `warnings` are sentences to show before the round is made."""
+    """The people on a spreadsheet. `warnings` are in English, to show before the round is made."""
 
     people: tuple[RosterEntry, ...]
     warnings: tuple[str, ...] = ()

@@ -28,6 +28,7 @@ from pcgweb.errors import PcgError
 from pcgweb.exam.file import read_exam
 from pcgweb.exam.next_step import NextStep
 from pcgweb.exam.record import ExamRecord
+from pcgweb.language import english
 from pcgweb.screening.findings import Verdict
 
 
@@ -43,6 +44,7 @@ class Visits:
         *,
         search: str = "",
         statuses: Iterable[Status] = (),
+        live: bool = False,
         offset: int = 0,
         limit: int = 50,
         seen: Worklist | None = None,
@@ -53,6 +55,7 @@ class Visits:
             session: The clinician's token.
             search: Beginnings of words in the name or the reference, in any order, case and accents.
             statuses: Those to show; by default, all.
+            live: Whether to show only those whose person is sharing live.
             offset: How many rows to skip.
             limit: How many to give, up to 1,000.
             seen: Polling passes the list that it shows. The call then does not count as activity, and is
@@ -64,6 +67,8 @@ class Visits:
         with signed_in(self._store, session, active=False) as call:
             _expire(call)
             filters = self._filters(search, statuses)
+            if live:
+                filters.append(visits.c.live_until > call.now)
             page = (
                 select(visits.c.id)
                 .where(*filters)
@@ -124,7 +129,7 @@ class Visits:
         with signed_in(self._store, session) as call:
             row = find_visit(call, visit)
             if (row.live_until or 0) <= call.now:
-                raise PcgError("not_live", "This person is not sharing live now.")
+                raise PcgError("not_live", english("This person is not sharing live now."))
             call.log("join_live", visit)
             return str(self._store.decrypt_json(row.live_link, f"live {visit}"))
 

@@ -114,6 +114,13 @@ def decide(page, decision):
     page.locator("label", has_text=decision).click()
 
 
+def speak(page, code):
+    """Uses the language switch, and waits for the page in that language."""
+    page.locator(".st-key-header select").select_option(code)
+    page.locator(f".st-key-header label[data-code={code}]").wait_for()
+    settle(page)
+
+
 def examine(page, file):
     """From the first screen to the summary, with one recording."""
     begin(page)

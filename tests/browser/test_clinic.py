@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from pcgweb.clinic import OPERATOR, Draft, RosterEntry, Status, limits
-from pcgweb.clinic.store.schema import sessions
+from pcgweb.clinic.store.schema import attempts, sessions
 from pcgweb.clinic.tokens import token_hash
 from pcgweb.exam.file import read_exam
 from pcgweb.export.reply import Finding, Outcome
@@ -37,6 +37,7 @@ from tests.browser.clinic import (
     search,
     send,
     sign_in,
+    speak,
     stored,
     submit_sign_in,
     tab,
@@ -51,6 +52,7 @@ from tests.browser.driver import (
     elsewhere,
     figure,
     frames_received,
+    go,
     heading,
     heart_file,
     requests_made,
@@ -349,34 +351,45 @@ def test_two_clinicians_lose_no_text_and_a_retake_comes_back(site, visit, murmur
     button(doctor, "Combine and edit").click()
     expect(doctor.get_by_label("Advice to the person")).to_have_value("Their words.\n\nMy words.")
     decide(doctor, "Ask for a retake")
-    doctor.locator(".st-key-reply_retake").get_by_text("Mitral").click()
+    doctor.locator(".st-key-reply_retake").get_by_text("Tricuspid").click()
+    speak(doctor, "hi")
+    expect(doctor.locator(".st-key-card_reply textarea")).to_have_value("Their words.\n\nMy words.")
+    # In another language, a choice is added to those that were made.
+    doctor.locator(".st-key-reply_retake button").last.click()
+    speak(doctor, "en")
     button(doctor, "Sign and send").click()
     arrive(doctor, "Worklist")
     reply = site.visit(invitation).latest.reply
     assert (reply.outcome, reply.retake, reply.findings) == (
         Outcome.RETAKE,
-        (Position.MITRAL,),
+        (Position.TRICUSPID, Position.MITRAL),
         theirs.findings,
     )
 
-    expect(person.get_by_text("Positions to record again: Mitral.")).to_be_visible()
-    button(person, "No, continue the exam").click()
-    arrive(person, "Mitral")
+    expect(person.get_by_text("Positions to record again: Tricuspid and Mitral.")).to_be_visible()
+    # Days later, the tab that held the first recording is gone.
+    person = new_tab(person, person.url)
+    button(person, "No, start the exam").click()
+    arrive(person, "Tricuspid")
     upload(person, heart_file(murmur.with_name("again.wav"), seed=7, duration_s=8))
     figure(person)
-    exact(person, "Next").click()
+    go(person, "Summary")
     send(person)
+    expect(person.locator(".st-key-card_own_result")).to_contain_text("See a clinician")
+    completed = site.clinic.visits.exam(OPERATOR, site.visit(invitation).latest.exam)
+    assert [take.file for take in completed.exam.takes] == ["heart.wav", "again.wav"]
 
     doctor.go_back()
     arrive(doctor, "Retaken")
     exact(doctor, "Compare").click()
     expect(doctor.locator("[class*=st-key-timeline_]")).to_have_count(2)
-    write_advice(doctor, "Too late.")
+    decide(doctor, "Ask for a retake")
+    expect(doctor.get_by_text("Positions to record again (all")).to_be_visible()
     settle(doctor)
     site.clinic.reviews.sign(
         other, invitation.visit, Draft(advice="First."), version=site.visit(invitation).version
     )
-    decide(doctor, "No referral")
+    write_advice(doctor, "Too late.")
     for words in ("signed while you were writing", "First.", "Too late."):
         expect(doctor.locator(".st-key-card_reply")).to_contain_text(words)
 
@@ -410,18 +423,28 @@ def test_a_round_carries_nothing_from_one_person_to_the_next(site, visit, murmur
     settle(page)
     upload(page, roster)
     page.get_by_label("Name of the round").fill("Class 2")
+    speak(page, "fr")
+    speak(page, "en")
     expect_text_only(page)
     button(page, "Make the round").click()
     button(page, "Examine this person").click()
     expect(page.get_by_label("Age in years")).to_have_value("7")
+    for answer in ("A stethoscope", "A woman or a teenage girl"):
+        switch(page, answer)
+        settle(page)
     examine(page, murmur)
     page.wait_for_function("Object.values(sessionStorage).some(text => text.includes('\"summary\"'))")
+    speak(page, "fr")
+    speak(page, "en")
     page.reload()
     arrive(page, "Summary")
     button(page, "Save, and go to the next person").click()
     expect(page.locator(".st-key-clinic_bar")).to_contain_text("Bravo")
     expect(page.locator(".st-key-clinic_bar")).to_contain_text("Examined: 1 of 3. Referred: 1.")
     expect(page.get_by_label("Age in years")).to_have_value("8")
+    assert "lang=en" in page.url
+    expect(page.get_by_role("radio", name="A stethoscope")).to_be_checked()
+    expect(page.get_by_role("radio", name="A woman or a teenage girl")).not_to_be_checked()
     page.wait_for_function("!/Alpha|flac/.test(JSON.stringify({...sessionStorage}))")
     assert "Alpha" not in page.content()
     button(page, "Mark as absent").click()
@@ -459,15 +482,21 @@ def test_the_worklist_finds_orders_and_joins(site, visit):
     expect(names).to_have_count(3)
     doctor.get_by_role("radio", name="To review").click()
     expect(names).to_have_text(["Listed urgent", "Listed clear"])
+    speak(doctor, "es")
+    expect(doctor.locator(".st-key-search input")).to_have_value("listed")
+    expect(doctor.locator(".st-key-filters").get_by_role("radio").nth(1)).to_be_checked()
+    expect(names).to_have_text(["Listed urgent", "Listed clear"])
+    speak(doctor, "en")
 
     person = visit(site.server, path=path_of(sharing))
     link = live.share(person)
     expect(person.locator(".st-key-footer")).to_contain_text("While you share live")
+    expect(person.locator(".st-key-footer")).to_contain_text("The clinic sees that you are sharing")
     row(doctor, "Listed sharing", "live").get_by_role("button", name="Listen live").click()
     with doctor.context.expect_page() as opened:
         doctor.get_by_role("link", name="Join in a new tab").click()
     expect(opened.value.get_by_role("textbox", name="Your name")).to_be_visible()
-    assert opened.value.url == link
+    assert opened.value.url == f"{link}&lang=en"
     button(person, "Stop sharing").click()
     expect(row(doctor, "Listed sharing", "live")).to_have_count(0)
 
@@ -560,3 +589,19 @@ def test_no_page_has_a_serious_violation_or_spills_over(site, visit, murmur):
     button(page, "Examine this person").click()
     inspect(page, "Check a heart")
     assert {screen: found for screen, found in faults.items() if found} == {}
+
+
+def test_a_forwarded_address_escapes_no_limit_unless_the_proxy_is_named(site, visit):
+    name = site.add_user("tunnelled")
+    for number in range(limits.SIGN_INS_PER_ADDRESS.attempts):
+        with pytest.raises(ValueError, match=r"is wrong|too many"):
+            site.clinic.accounts.sign_in(
+                f"nobody {number}", "", address=f"192.0.2.{100 + number}", doubted=True
+            )
+    try:
+        page = visit(site.server, path="/?clinic", extra_http_headers={"X-Forwarded-For": "192.0.2.9"})
+        submit_sign_in(page, name)
+        expect(page.get_by_role("alert")).to_contain_text("too many attempts")
+    finally:
+        with site.clinic.store.database.transaction() as connection:
+            connection.execute(attempts.delete())

@@ -1,9 +1,10 @@
 """The clinic on other hosts: none at all, `streamlit run`, a failing server, and an OpenID provider."""
 
-import os
 import resource
-import signal
+import sqlite3
 import sys
+import time
+from contextlib import closing
 
 import psutil
 import pytest
@@ -25,14 +26,40 @@ from tests.browser.clinic import (
     submit_sign_in,
 )
 from tests.browser.driver import arrive, button, heading, heart_file, settle
+from tests.browser.rig import TIMEOUT_S
 
 pytestmark = pytest.mark.slow
 
 
-def reconnect(page, server):
-    """Kills the server, and waits until the page has a session on the new one."""
+# It never ends, and so holds a send at the point where the exam is written but not committed.
+STALL = """CREATE TRIGGER stall AFTER INSERT ON exam_files BEGIN
+SELECT count(*) FROM (
+    WITH RECURSIVE endless(x) AS (SELECT 1 UNION ALL SELECT x FROM endless) SELECT x FROM endless
+);
+END"""
+
+
+def wait_for_stall(database):
+    deadline = time.monotonic() + TIMEOUT_S
+    while time.monotonic() < deadline:
+        try:
+            database.executescript("BEGIN IMMEDIATE; ROLLBACK")
+        except sqlite3.OperationalError:
+            return
+        time.sleep(0.05)
+    pytest.fail("The server never began to write the exam.")
+
+
+def kill_during_send(page, server, file):
+    """Ends once the page has a session on a new server."""
     session = page.evaluate("sessionStorage['pcgweb.session']")
-    server.stop()
+    with closing(sqlite3.connect(file, timeout=1, isolation_level=None)) as database:
+        database.execute(STALL)
+        button(page, "Send to the clinic").click()
+        expect(page.get_by_text("Sending. Keep this page open.")).to_be_visible()
+        wait_for_stall(database)
+        server.stop()
+        database.execute("DROP TRIGGER stall")
     server.start()
     page.wait_for_function("old => sessionStorage['pcgweb.session'] !== old", arg=session)
 
@@ -70,10 +97,7 @@ def test_under_streamlit_run_an_exam_outlasts_every_fault_and_arrives_once(serve
         (tmp_path / "moved").rename(folder / DATABASE_FILE)
         settle(person)
 
-        # Stopped, the server takes the tap and can neither store nor confirm it.
-        os.kill(server.pid, signal.SIGSTOP)
-        button(person, "Send to the clinic").click()
-        reconnect(person, server)
+        kill_during_send(person, server, folder / DATABASE_FILE)
         arrive(person, "Summary")
         assert site.visit(invitation).latest is None
         expect_sign_in(doctor)
@@ -120,6 +144,7 @@ def provided(tmp_path_factory):
                 "PCGWEB_OIDC_CLIENT_ID": "pcgweb",
                 "PCGWEB_OIDC_CLIENT_SECRET": "client secret",
                 "NO_PROXY": "localhost",
+                "FORWARDED_ALLOW_IPS": "127.0.0.1",
             }
             with own_server(folder, env) as server, clinic_on(server, folder) as site:
                 yield site
@@ -146,8 +171,10 @@ def test_openid_connect_lets_in_a_verified_user_alone(provided, visit):
         expect(page.get_by_role("alert")).to_contain_text(problem)
     page.goto(f"{provided.server.url}/_clinic/oidc-callback?code=x&state=y")
     expect(page.get_by_role("alert")).to_contain_text("did not confirm")
+    page.goto(f"{provided.server.url}/?clinic&lang=en")
     authorize("member")
     arrive(page, "Worklist")
+    assert page.url.endswith("lang=en")
     provided.clinic.accounts.remove_user(OPERATOR, "member@clinic.example")
     page.reload()
     expect_sign_in(page)

@@ -171,8 +171,9 @@ def test_a_live_link_lasts_as_long_as_its_heartbeat(clinic, session, wait):
         clinic.invited.share_live(invitation.token, BROWSER, "javascript:void(0)")
     for end in (lambda: wait(31), lambda: clinic.invited.share_live(invitation.token, BROWSER, None)):
         clinic.invited.share_live(invitation.token, BROWSER, link)
-        assert clinic.visits.worklist(session).rows[0].live
+        assert [row.live for row in clinic.visits.worklist(session, live=True).rows] == [True]
         assert clinic.visits.live_link(session, invitation.visit) == link
         end()
+        assert clinic.visits.worklist(session, live=True).total == 0
         with refused("not_live"):
             clinic.visits.live_link(session, invitation.visit)

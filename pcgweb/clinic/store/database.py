@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Engine, QueuePool, create_engine, exc, func, 
 
 from pcgweb.clinic.location import DATABASE_FILE, clinic_folder
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.settings import Settings
 
 _WAIT_S = 20
@@ -60,8 +61,10 @@ class Database:
             elif connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar():
                 raise PcgError(
                     "database_busy",
-                    "The records are deleted, but the database is busy and its log still has a copy. "
-                    "Run pcgweb clinic purge to erase that.",
+                    english(
+                        "The records are deleted, but the database is busy and its log still has a copy. "
+                        "Run pcgweb clinic purge to erase that."
+                    ),
                 )
 
     def _connect_sqlite(self) -> sqlite3.Connection:
@@ -93,7 +96,8 @@ def _postgresql(text: str) -> Engine:
         url = make_url(text).set(drivername="postgresql+psycopg")
     except (exc.ArgumentError, ValueError):
         raise PcgError(
-            "bad_setting", "PCGWEB_DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/DATABASE."
+            "bad_setting",
+            english("PCGWEB_DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/DATABASE."),
         ) from None
     defaults = {"connect_timeout": str(_CONNECT_S), "tcp_user_timeout": str(_WAIT_S * 1000)}
     return create_engine(url.set(query={**defaults, **url.query}), pool_pre_ping=True, hide_parameters=True)
@@ -102,8 +106,10 @@ def _postgresql(text: str) -> Engine:
 def database_lost() -> PcgError:
     return PcgError(
         "database_lost",
-        "The clinic's database is missing, damaged or out of reach. Try again later, and tell whoever runs "
-        "the server, who may have to start the database or restore a backup.",
+        english(
+            "The clinic's database is missing, damaged or out of reach. Try again later, and tell whoever "
+            "runs the server, who may have to start the database or restore a backup."
+        ),
     )
 
 
@@ -119,23 +125,31 @@ def storage_errors() -> Iterator[None]:
         if code in ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE", "53100") or number in (errno.ENOSPC, errno.EDQUOT):
             raise PcgError(
                 "disk_full",
-                "The clinic's disk is full, so nothing was saved. Tell whoever runs the server, and try "
-                "again later.",
+                english(
+                    "The clinic's disk is full, so nothing was saved. Tell whoever runs the server, and try "
+                    "again later."
+                ),
             ) from None
         if code == "SQLITE_IOERR_WRITE":
             raise PcgError(
                 "disk_full",
-                "The clinic's disk is full or failing, so nothing was saved. Tell whoever runs the server, "
-                "and try again later.",
+                english(
+                    "The clinic's disk is full or failing, so nothing was saved. Tell whoever runs the "
+                    "server, and try again later."
+                ),
             ) from None
         # In PostgreSQL's class 40 are deadlocks; 23503 is a row that another replica has just deleted.
         if isinstance(error, exc.TimeoutError) or code.startswith(("SQLITE_BUSY", "40", "23503")):
-            raise PcgError("database_busy", "The clinic's database is busy. Try again in a minute.") from None
+            raise PcgError(
+                "database_busy", english("The clinic's database is busy. Try again in a minute.")
+            ) from None
         if isinstance(error, OSError) or code.startswith(("SQLITE_READONLY", "42501", "25006")):
             raise PcgError(
                 "database_lost",
-                "The clinic's folder or database cannot be written. Whoever runs the server must check "
-                "where it is and who may write there.",
+                english(
+                    "The clinic's folder or database cannot be written. Whoever runs the server must check "
+                    "where it is and who may write there."
+                ),
             ) from None
         if isinstance(error, exc.IntegrityError):
             raise

@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
 from pcgweb.clinic.location import KEY_FILE, clinic_folder
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.settings import Settings
 
 _KEY_BYTES, _NONCE_BYTES = 32, 12
@@ -37,7 +38,7 @@ class Key:
             return self._cipher.decrypt(stored[:_NONCE_BYTES], stored[_NONCE_BYTES:], context.encode())
         except (InvalidTag, ValueError):
             raise PcgError(
-                "damaged_record", "A record of the clinic is damaged. Restore it from a backup."
+                "damaged_record", english("A record of the clinic is damaged. Restore it from a backup.")
             ) from None
 
     def digest(self, purpose: str, text: str) -> str:
@@ -57,8 +58,12 @@ def read_key(settings: Settings) -> Key:
     except OSError as error:
         raise PcgError(
             "missing_key",
-            f"The clinic's key cannot be read from {path}: {error.strerror}. Put the key back there, or set "
-            "PCGWEB_CLINIC_KEY to it. A new key could not open the records.",
+            english(
+                "The clinic's key cannot be read from {path}: {cause}. Put the key back there, or set "
+                "PCGWEB_CLINIC_KEY to it. A new key could not open the records.",
+                path=path,
+                cause=error.strerror,
+            ),
         ) from None
     with suppress(ValueError):
         if len(secret := base64.b64decode(text.strip(), b"-_", validate=True)) == _KEY_BYTES:
@@ -70,8 +75,11 @@ def wrong_key(settings: Settings) -> PcgError:
     place = "PCGWEB_CLINIC_KEY" if settings.clinic_key else clinic_folder(settings) / KEY_FILE
     return PcgError(
         "wrong_key",
-        f"The key in {place} is not this clinic's. Use the key that the clinic was made with, "
-        "which is 32 bytes in base64.",
+        english(
+            "The key in {place} is not this clinic's. Use the key that the clinic was made with, "
+            "which is 32 bytes in base64.",
+            place=place,
+        ),
     )
 
 

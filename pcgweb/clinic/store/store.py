@@ -17,6 +17,7 @@ from pcgweb.clinic.store.database import Database, database_lost, storage_errors
 from pcgweb.clinic.store.keys import Key, create_key, read_key, wrong_key
 from pcgweb.clinic.store.schema import options
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 from pcgweb.settings import Settings
 
 # Alembic keeps the running migration in a global.
@@ -88,6 +89,8 @@ def _prepare(connection: Connection, settings: Settings, create: bool) -> Key:
 def _no_clinic() -> PcgError:
     return PcgError(
         "no_clinic",
-        "There is no clinic here, or its database is empty. Start one with pcgweb clinic add-user NAME, "
-        "or restore a backup.",
+        english(
+            "There is no clinic here, or its database is empty. Start one with pcgweb clinic add-user NAME, "
+            "or restore a backup."
+        ),
     )

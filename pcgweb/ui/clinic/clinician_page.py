@@ -7,6 +7,7 @@ import streamlit as st
 
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.hosting.assets import asset
+from pcgweb.language import from_english, tr
 from pcgweb.ui import exam_page, startup
 from pcgweb.ui.clinic import frame, polling, round_exam, sign_in
 from pcgweb.ui.clinic.state import Address, ClinicianState, View, ViewState, clinician_state, current_address
@@ -46,16 +47,18 @@ def draw() -> None:
 
 def _draw_checked(state: ClinicianState, address: Address) -> Callable[[], bool] | None:
     """Gives the view's own way to ask for news, if it has one."""
-    user, failure = None, None
+    user, failure, destination = None, None, None
     try:
         user = sign_in.signed_in_user(state)
         # The cookie comes first, so that a reload or a new tab is signed in as soon as this one is.
         if user and not state.cookie_change and address.view is View.ROUND_EXAM:
-            set_destination(round_exam.destination(state, address))
-            exam_page.draw()
-            return None
+            destination = round_exam.destination(state, address)
     except PcgError as error:
         failure = error
+    if destination:
+        set_destination(destination)
+        exam_page.draw()
+        return None
     page, has_news = current_page(), None
     unseen, top, body, bottom = (st.container(key=key) for key in ("unseen", "top", "body", "bottom"))
     with unseen:
@@ -66,12 +69,12 @@ def _draw_checked(state: ClinicianState, address: Address) -> Callable[[], bool]
         frame.footer()
     with body:
         if failure:
-            layout.heading("This cannot be opened now")
+            layout.heading(tr("This cannot be opened now"))
             _refusal(state, failure)
         elif user is None:
             sign_in.draw()
         elif state.cookie_change:
-            show(notice("Signing in…"))
+            show(notice(tr("Signing in…")))
         else:
             has_news = _view(state, address)
     with unseen:
@@ -93,17 +96,17 @@ def _view(state: ClinicianState, address: Address) -> Callable[[], bool] | None:
         if error.code == sign_in.SIGNED_OUT:
             st.rerun()
         state.view = ViewState(address)
-        layout.heading("This cannot be opened now")
+        layout.heading(tr("This cannot be opened now"))
         _refusal(state, error)
         return None
     return has_news
 
 
 def _refusal(state: ClinicianState, error: PcgError) -> None:
-    kept = "The exam in progress is still in this tab." if state.examining else None
-    show(notice(error.message, "error"), muted(kept) if kept else None)
+    kept = tr("The exam in progress is still in this tab.") if state.examining else None
+    show(notice(from_english(error.message), "error"), muted(kept) if kept else None)
     if error.code != "not_found":
-        st.button("Try again", key="try_again", type="primary")
+        st.button(tr("Try again"), key="try_again", type="primary")
 
 
 def _has_ended() -> bool:

@@ -4,7 +4,11 @@ import streamlit as st
 
 from pcgweb.age import describe_age
 from pcgweb.exam.exam import Take
+from pcgweb.language import format_day, tr
 from pcgweb.presentation import wording
+from pcgweb.presentation.symptoms import describe_symptoms
+from pcgweb.ui.clinic.choices import choice_key
+from pcgweb.ui.clinic.state import clinician_state
 from pcgweb.ui.components import clinician, compare, result
 from pcgweb.ui.components.intervals import beat_intervals
 from pcgweb.ui.components.markup import card, facts, muted, notice, show, tag
@@ -15,17 +19,17 @@ from pcgweb.ui.state.exam_state import ExamState
 def overview(exam_state: ExamState) -> None:
     person, exam = exam_state.person, exam_state.exam()
     given = {
-        "Name": person.name,
-        "Age": "Not given" if person.age_years is None else describe_age(person.age_years),
-        "Symptoms": ", ".join(person.symptoms) or "None entered",
-        "Notes": person.notes,
+        tr("Name"): person.name,
+        tr("Age"): tr("Not given") if person.age_years is None else describe_age(person.age_years),
+        tr("Symptoms"): describe_symptoms(person.symptoms) or tr("None entered"),
+        tr("Notes"): person.notes,
     }
     with card("overall"):
         words, drawing = st.columns([3, 2], gap="large", vertical_alignment="center")
         with words:
             show(
-                tag("h2", "The automated answer"),
-                notice(wording.SIMULATED, "warning") if exam_state.simulated else None,
+                tag("h2", tr("The automated answer")),
+                notice(tr(wording.SIMULATED), "warning") if exam_state.simulated else None,
             )
             overall(exam_state, exam, exam_state.advice())
             show(
@@ -38,28 +42,27 @@ def overview(exam_state: ExamState) -> None:
 
 def recordings(exam_state: ExamState, earlier: ExamState | None) -> Take:
     """One recording at a time, at first the one with the loudest murmur. Gives the one on show."""
-    takes = {_name(exam_state, number, take): take for number, take in enumerate(exam_state.counted, 1)}
+    takes = dict(enumerate(exam_state.counted, 1))
     loudest = exam_state.exam().summary.loudest_position
-    first = next(
-        (name for name, take in takes.items() if loudest and take.analysis.position is loudest), None
-    )
+    first = next((number for number in takes if loudest and takes[number].analysis.position is loudest), 1)
+    shown = clinician_state().view.recordings
     with card("recording"):
         with st.container(horizontal=True, vertical_alignment="center", key="recording_choice"):
-            show(tag("h2", "Recordings"))
-            name = st.pills(
-                "Recording",
+            show(tag("h2", tr("Recordings")))
+            number = shown[exam_state.key] = st.pills(
+                tr("Recording"),
                 list(takes),
-                default=first or next(iter(takes)),
+                format_func=lambda number: _name(exam_state, number, takes[number]),
                 required=True,
                 wrap=True,
-                key=f"recording_{exam_state.key}",
+                key=choice_key(f"recording_{exam_state.key}", shown.get(exam_state.key, first)),
                 label_visibility="collapsed",
             )
-        take = takes[name]
+        take = takes[number]
         result.findings(take, quiet=True, age_years=exam_state.person.age_years)
         show(
             result.source(take),
-            muted(f"Recorded on {take.recorded:%d %b %Y}.") if take.recorded else None,
+            muted(tr("Recorded on {day}.", day=format_day(take.recorded))) if take.recorded else None,
         )
     result.sound(take)
     if earlier and take.analysis.position:
@@ -69,7 +72,7 @@ def recordings(exam_state: ExamState, earlier: ExamState | None) -> Take:
 
 def beats(exam_state: ExamState, earlier: ExamState | None, take: Take) -> None:
     with card("beat"):
-        show(tag("h2", "The average beat"))
+        show(tag("h2", tr("The average beat")))
         compare.beats(earlier, take)
     beat_intervals([each.analysis for each in exam_state.counted])
 
@@ -77,13 +80,14 @@ def beats(exam_state: ExamState, earlier: ExamState | None, take: Take) -> None:
 def methods(exam_state: ExamState, take: Take) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         show(
-            tag("h2", "Second opinion"),
-            muted("Five published methods. They never change the automated answer."),
+            tag("h2", tr("Second opinion")),
+            muted(tr("Five published methods. They never change the automated answer.")),
         )
-        wanted = st.toggle("Show the five methods", key="methods")
+        wanted = st.toggle(tr("Show the five methods"), key="methods")
     if wanted:
         clinician.whole_exam(exam_state)
-        show(tag("h3", f"The recording on show: {wording.position_name(take.analysis.position)}"))
+        name = wording.position_name(take.analysis.position)
+        show(tag("h3", tr("The recording on show: {position}", position=name)))
         clinician.one_recording(take)
 
 

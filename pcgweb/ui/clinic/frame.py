@@ -5,17 +5,19 @@ from collections.abc import Callable
 import streamlit as st
 
 from pcgweb.hosting.assets import asset
+from pcgweb.language import tr, translatable
 from pcgweb.ui.clinic.state import View, clinician_state, navigate
 from pcgweb.ui.components import layout
+from pcgweb.ui.components.language import language_switch
 from pcgweb.ui.components.markup import muted, notice, show, tag
 
 PAGE_ROWS = 20
 
 _TABS = {
-    View.WORKLIST: ("Worklist", "list_alt", (View.WORKLIST, View.VISIT)),
-    View.INVITE: ("Invite", "person_add", (View.INVITE,)),
-    View.ROUNDS: ("Rounds", "groups", (View.ROUNDS, View.ROUND)),
-    View.ACCOUNT: ("Account", "account_circle", (View.ACCOUNT,)),
+    View.WORKLIST: (translatable("Worklist"), "list_alt", (View.WORKLIST, View.VISIT)),
+    View.INVITE: (translatable("Invite"), "person_add", (View.INVITE,)),
+    View.ROUNDS: (translatable("Rounds"), "groups", (View.ROUNDS, View.ROUND)),
+    View.ACCOUNT: (translatable("Account"), "account_circle", (View.ACCOUNT,)),
 }
 
 
@@ -26,15 +28,16 @@ def add_styles() -> None:
 def header(view: View | None = None, sign_out: Callable[[], None] | None = None) -> None:
     """Without a view, for someone who is not signed in."""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="header"):
-        layout.brand("Clinic")
+        layout.brand(tr("Clinic"))
         if sign_out:
-            st.button("Sign out", key="sign_out", type="tertiary", on_click=sign_out)
+            st.button(tr("Sign out"), key="sign_out", type="tertiary", on_click=sign_out)
+        language_switch()
     if view is None:
         return
     with st.container(horizontal=True, wrap=False, gap="xsmall", key="steps"):
         for target, (name, icon, views) in _TABS.items():
             st.button(
-                name,
+                tr(name),
                 key=f"tab_{target.name.lower()}",
                 icon=f":material/{icon}:",
                 type="primary" if view in views else "secondary",
@@ -48,8 +51,10 @@ def footer() -> None:
     with st.container(key="footer"):
         show(
             muted(
-                "A screening aid, not a diagnosis. The clinic stores names, notes and sound encrypted, and "
-                "logs who views or changes them."
+                tr(
+                    "A screening aid, not a diagnosis. The clinic stores names, notes and sound encrypted, "
+                    "and logs who views or changes them."
+                )
             ),
             layout.usage_statistics(),
         )
@@ -59,10 +64,23 @@ def pager(offset: int, total: int, turn: Callable[[int], None]) -> None:
     if total <= PAGE_ROWS:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="pager"):
-        st.button("Previous", disabled=not offset, on_click=turn, args=(max(offset - PAGE_ROWS, 0),))
+        st.button(
+            tr("Previous", context="page"),
+            key="previous_page",
+            disabled=not offset,
+            on_click=turn,
+            args=(max(offset - PAGE_ROWS, 0),),
+        )
         last = min(offset + PAGE_ROWS, total)
-        show(tag("p", f"{offset + 1:,} to {last:,} of {total:,}", role="status"))
-        st.button("Next", disabled=last >= total, on_click=turn, args=(offset + PAGE_ROWS,))
+        shown = tr("{first:,} to {last:,} of {total:,}", first=offset + 1, last=last, total=total)
+        show(tag("p", shown, role="status"))
+        st.button(
+            tr("Next", context="page"),
+            key="next_page",
+            disabled=last >= total,
+            on_click=turn,
+            args=(offset + PAGE_ROWS,),
+        )
 
 
 def confirmed_button(label: str, warning: str, yes: str, act: Callable[[], None], *, key: str) -> None:
@@ -73,7 +91,7 @@ def confirmed_button(label: str, warning: str, yes: str, act: Callable[[], None]
     with st.container(key="confirming"):
         show(notice(warning, "warning"))
         with st.container(horizontal=True):
-            st.button("Cancel", key=key, on_click=_ask, args=(None,))
+            st.button(tr("Cancel"), key=key, on_click=_ask, args=(None,))
             st.button(yes, key=f"{key}_yes", type="primary", on_click=_confirm, args=(act,))
 
 

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from pcgweb.language import tr, translatable
 from pcgweb.presentation.wording import EMERGENCY
 from pcgweb.recording import Position
 from pcgweb.ui import exam_page
@@ -17,16 +18,21 @@ from pcgweb.ui.live import sharing
 from pcgweb.ui.state.destination import Destination, current_destination, set_destination
 from pcgweb.ui.state.page_state import PageState
 
-_UNSENT = (
+_UNSENT = translatable(
     "Recordings stay in this tab and in the server's memory until you send them from the summary. The clinic "
     "then stores the exam, encrypted, and its clinicians can open it. This browser keeps a key to your link."
 )
-_SENT = (
+_SENT = translatable(
     "The clinic stores the exam that you sent, encrypted, and its clinicians can open it. This browser keeps "
     "a key to your link, so whoever opens the link here can read the reply."
 )
-_RETAKE = f"{_SENT} New recordings stay in this tab and in the server's memory until you send them."
-_NOT_WORKING = "Nothing is sent from this page. Recordings stay in this tab and in the server's memory."
+_RETAKE = translatable("New recordings stay in this tab and in the server's memory until you send them.")
+_SHARING = translatable(
+    "The clinic sees that you are sharing and logs it, and its clinicians can ask to listen."
+)
+_NOT_WORKING = translatable(
+    "Nothing is sent from this page. Recordings stay in this tab and in the server's memory."
+)
 # Set while the whole page is drawn, which has just asked the clinic.
 _DRAWING = "invited_drawing"
 
@@ -36,7 +42,7 @@ def draw() -> None:
     with st.container(key="clinic_unseen"):
         browser = browser_token()
     if browser is None:
-        show(notice("Opening your invitation…"), tag("p", EMERGENCY, style_class="emergency"))
+        show(notice(tr("Opening your invitation…")), tag("p", tr(EMERGENCY), style_class="emergency"))
         return
     state = invited_state(st.query_params["invite"], browser)
     if (before := current_destination()) and before.scope != state.scope:
@@ -51,12 +57,18 @@ def _destination(state: InvitedState) -> Destination:
     banner, sending = partial(_banner, state), partial(invited_screens.send_card, state)
     if status is None:
         return Destination(
-            state.scope, _NOT_WORKING, banner, sending, partial(invited_screens.refused, state)
+            state.scope, tr(_NOT_WORKING), banner, sending, partial(invited_screens.refused, state)
         )
+    sentences = [_SENT if status.received else _UNSENT]
+    if status.received and status.can_send:
+        sentences.append(_RETAKE)
+    if sharing.current_link():
+        sentences.append(_SHARING)
+    privacy = " ".join(map(tr, sentences))
     if not status.can_send:
-        return Destination(state.scope, _SENT, banner, sending, partial(invited_screens.arrived, state))
+        return Destination(state.scope, privacy, banner, sending, partial(invited_screens.arrived, state))
     retake = status.reply.retake[0] if status.reply and status.reply.retake else None
-    return Destination(state.scope, _RETAKE if status.received else _UNSENT, banner, sending, retake=retake)
+    return Destination(state.scope, privacy, banner, sending, retake=retake)
 
 
 def _banner(state: InvitedState, page: PageState) -> None:

@@ -9,12 +9,15 @@ import streamlit as st
 from pcgweb import clinic
 from pcgweb.errors import PcgError
 from pcgweb.exam.record import ExamRecord
+from pcgweb.language import english
 
 BAD_INVITATION = "bad_invitation"
 
 _KEY = "invited_state"
-_NO_CLINIC = "This link does not work, because this site has no clinic. Ask the clinic for a new one."
-_NO_STORAGE = (
+_NO_CLINIC = english(
+    "This link does not work, because this site has no clinic. Ask the clinic for a new one."
+)
+_NO_STORAGE = english(
     "This browser keeps no cookies or site data, so the clinic could not show you its reply. Allow them for "
     "this site, or open the link in another browser."
 )

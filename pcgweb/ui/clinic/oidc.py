@@ -14,16 +14,21 @@ from starlette.routing import Route
 
 from pcgweb import clinic
 from pcgweb.errors import PcgError
+from pcgweb.language import translatable
+from pcgweb.language.catalogue import offered
 from pcgweb.settings import PREFIX, load_settings
 from pcgweb.ui.clinic import cookies
+from pcgweb.ui.state.language import PARAMETER
 
 START_PATH = "_clinic/oidc"
 # By the code in the address, which anyone can write and so must carry no words of its own.
 PROBLEMS = {
-    "provider": "The sign-in service did not confirm who you are. Try again.",
-    "unverified": "The sign-in service has not verified the email address of this account.",
-    "unknown_user": "This account is not a user of the clinic. Ask whoever runs the server to add it.",
-    "clinic": "The clinic could not sign you in. Try again.",
+    "provider": translatable("The sign-in service did not confirm who you are. Try again."),
+    "unverified": translatable("The sign-in service has not verified the email address of this account."),
+    "unknown_user": translatable(
+        "This account is not a user of the clinic. Ask whoever runs the server to add it."
+    ),
+    "clinic": translatable("The clinic could not sign you in. Try again."),
 }
 
 _CALLBACK_PATH = "_clinic/oidc-callback"
@@ -48,7 +53,7 @@ def routes() -> list[Route]:
     if _provider() is None:
         return []
     if not find_spec("authlib"):
-        raise PcgError("bad_setting", "OpenID Connect needs Authlib: install pcgweb[oidc].")
+        raise PcgError("bad_setting", "OpenID Connect needs Authlib: install pcgweb[oidc].")  # not translated
     return [
         Route(f"{cookies.ROUTE_PREFIX}/oidc", _start),
         Route(f"{cookies.ROUTE_PREFIX}/oidc-callback", _finish),
@@ -68,10 +73,9 @@ def _provider() -> _Provider | None:
         if [fault["type"] for fault in faults] == ["missing"] * len(_Provider.model_fields):
             return None
         name = f"{PREFIX}OIDC_{str(faults[0]['loc'][0]).upper()}"
+        message = f"{name} is missing or wrong. Mend it and start the server again."  # not translated
         # Not chained: pydantic's own message quotes the secret.
-        raise PcgError(
-            "bad_setting", f"{name} is missing or wrong. Mend it and start the server again."
-        ) from None
+        raise PcgError("bad_setting", message) from None
 
 
 @cache
@@ -79,7 +83,7 @@ def _client() -> Any:
     # Authlib's client for Starlette rests on httpx, whose use it has deprecated. Streamlit brings requests.
     base = import_module("authlib.integrations.base_client")
     session = import_module("authlib.integrations.requests_client").OAuth2Session
-    client = type("Client", (base.OAuth2Mixin, base.OpenIDMixin, base.BaseApp), {"client_cls": session})
+    client = type("client", (base.OAuth2Mixin, base.OpenIDMixin, base.BaseApp), {"client_cls": session})
     provider = _provider()
     assert provider
     return client(
@@ -96,9 +100,10 @@ def _start(request: Request) -> Response:
         # The provider's own sign-in would otherwise outlast the clinic's limits, and a sign-out.
         attempt = _client().create_authorization_url(_callback_url(request), prompt="login")
     except Exception as error:
-        return _provider_failed(error)
+        return _in_language(_provider_failed(error), request.query_params.get(PARAMETER, ""))
     response = RedirectResponse(attempt["url"], status_code=303, headers={"cache-control": "no-store"})
     kept = ".".join(attempt[name] for name in ("state", "nonce", "code_verifier"))
+    kept += f".{offered(request.query_params.get(PARAMETER, '')) or ''}"
     response.set_cookie(
         _ATTEMPT_COOKIE, kept, _ATTEMPT_S, secure=cookies.is_https(request), httponly=True, samesite="lax"
     )
@@ -106,13 +111,20 @@ def _start(request: Request) -> Response:
 
 
 def _finish(request: Request) -> Response:
-    response = _signed_in(request)
+    attempt, _, language = request.cookies.get(_ATTEMPT_COOKIE, "").rpartition(".")
+    response = _in_language(_signed_in(request, attempt.split(".")), language)
     response.delete_cookie(_ATTEMPT_COOKIE, secure=cookies.is_https(request), httponly=True)
     return response
 
 
-def _signed_in(request: Request) -> Response:
-    attempt, answer = request.cookies.get(_ATTEMPT_COOKIE, "").split("."), request.query_params
+def _in_language(back: Response, language: str) -> Response:
+    if code := offered(language):
+        back.headers["location"] += f"&{PARAMETER}={code}"
+    return back
+
+
+def _signed_in(request: Request, attempt: list[str]) -> Response:
+    answer = request.query_params
     # Only the browser that began an attempt may end it, or a link could sign someone in as another.
     if len(attempt) != 3 or not all(attempt) or answer.get("state") != attempt[0] or "code" not in answer:
         return _back("provider")
@@ -144,7 +156,7 @@ def _callback_url(request: Request) -> str:
 
 def _provider_failed(error: Exception) -> Response:
     # The network, the protocol and the token's checks each have errors of their own, which may quote a claim.
-    _log.warning("A sign-in by OpenID Connect failed: %s", type(error).__name__)
+    _log.warning("A sign-in by OpenID Connect failed: %s", type(error).__name__)  # not translated
     return _back("provider")
 
 

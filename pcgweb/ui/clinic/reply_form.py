@@ -5,21 +5,26 @@ import streamlit as st
 from pcgweb.clinic import Visit, limits, open_clinic
 from pcgweb.errors import PcgError
 from pcgweb.export.reply import Finding, Outcome
+from pcgweb.language import english, from_english, tr, translatable
 from pcgweb.presentation.wording import position_name
 from pcgweb.recording import Position
+from pcgweb.ui.clinic.choices import choice_key
 from pcgweb.ui.clinic.reply_state import ReplyFields, UnsignedReply
 from pcgweb.ui.clinic.reply_view import contents, isolated, signed_reply
 from pcgweb.ui.clinic.state import ClinicianState, View, clinician_state, navigate
 from pcgweb.ui.components.markup import card, muted, notice, show, tag
 from pcgweb.ui.state.page_state import current_page
 
-_FINDINGS = {"Murmur": Finding.MURMUR, "No murmur": Finding.NO_MURMUR, "Cannot tell": Finding.CANNOT_TELL}
-_OUTCOMES = {
-    "Refer for an examination in person": Outcome.REFER,
-    "No referral": Outcome.NO_REFERRAL,
-    "Ask for a retake": Outcome.RETAKE,
+_FINDINGS = {
+    Finding.MURMUR: translatable("Murmur"),
+    Finding.NO_MURMUR: translatable("No murmur"),
+    Finding.CANNOT_TELL: translatable("Cannot tell"),
 }
-_POSITIONS = {position_name(position): position for position in Position}
+_OUTCOMES = {
+    Outcome.REFER: translatable("Refer for an examination in person"),
+    Outcome.NO_REFERRAL: translatable("No referral"),
+    Outcome.RETAKE: translatable("Ask for a retake"),
+}
 
 
 def draw(state: ClinicianState, visit: Visit, recorded: list[Position]) -> None:
@@ -31,7 +36,7 @@ def draw(state: ClinicianState, visit: Visit, recorded: list[Position]) -> None:
     message, state.view.reply_message = state.view.reply_message, None
     with card("reply"):
         if signed := visit.latest.reply:
-            show(tag("h2", "The signed reply"), signed_reply(signed))
+            show(tag("h2", tr("The signed reply")), signed_reply(signed))
             if reply.changed:
                 _overtaken(visit_id, reply)
         elif reply.version != visit.version:
@@ -39,91 +44,110 @@ def draw(state: ClinicianState, visit: Visit, recorded: list[Position]) -> None:
         else:
             _form(visit, reply, recorded)
         if message:
-            show(notice(*message))
+            show(notice(from_english(message[0]), message[1]))
 
 
 def _form(visit: Visit, reply: UnsignedReply, recorded: list[Position]) -> None:
     visit_id, typed = visit.summary.visit, reply.typed
-    saved_by = visit.draft_by and f"The draft was last saved by {isolated(visit.draft_by)}."
+    saved_by = visit.draft_by and tr("The draft was last saved by {name}.", name=isolated(visit.draft_by))
     show(
-        tag("h2", "Your reply"),
-        muted("The person sees nothing of it until you sign. A signed reply cannot be changed."),
+        tag("h2", tr("Your reply")),
+        muted(tr("The person sees nothing of it until you sign. A signed reply cannot be changed.")),
         muted(saved_by) if saved_by else None,
     )
 
     def keyed(name: str, value: object) -> str:
-        st.session_state.setdefault(key := f"reply_{name}_{reply.key}", value)
-        return key
+        reply.widgets[name] = choice_key(f"reply_{name}_{reply.key}", value)
+        return reply.widgets[name]
 
+    # The same in every language, since the browser may hold text that it has not sent yet.
+    reply.widgets["advice"] = f"reply_advice_{reply.key}"
+    st.session_state.setdefault(reply.widgets["advice"], typed.advice)
     with st.container(key="reply_findings"):
         for position in recorded:
-            chosen = next((k for k, v in _FINDINGS.items() if v is typed.findings.get(position)), None)
             st.segmented_control(
-                f"{position_name(position)} finding",
+                tr("{position} finding", position=position_name(position)),
                 list(_FINDINGS),
-                key=keyed(position.value, chosen),
+                format_func=lambda finding: tr(_FINDINGS[finding]),
+                key=keyed(position.value, typed.findings.get(position)),
                 on_change=_note,
                 args=(reply,),
             )
     st.text_area(
-        "Advice to the person",
-        key=keyed("advice", typed.advice),
+        tr("Advice to the person"),
+        key=reply.widgets["advice"],
         height=140,
         on_change=_note,
         args=(reply,),
     )
     st.radio(
-        "Your decision",
+        tr("Your decision"),
         list(_OUTCOMES),
         index=None,
-        key=keyed("outcome", next((k for k, v in _OUTCOMES.items() if v is typed.outcome), None)),
+        format_func=lambda outcome: tr(_OUTCOMES[outcome]),
+        key=keyed("outcome", typed.outcome),
         on_change=_note,
         args=(reply,),
     )
     with st.container(key="reply_retake"):
         if typed.outcome is Outcome.RETAKE:
             st.pills(
-                "Positions to record again (all, if you choose none)",
-                list(_POSITIONS),
+                tr("Positions to record again (all, if you choose none)"),
+                list(Position),
+                format_func=position_name,
                 selection_mode="multi",
-                key=keyed("retake", [position_name(each) for each in typed.retake]),
+                key=keyed("retake", list(typed.retake)),
                 on_change=_note,
                 args=(reply,),
             )
         if len(typed.advice) > limits.MAX_ADVICE_CHARS:
-            show(notice(f"Advice can have up to {limits.MAX_ADVICE_CHARS:,} characters.", "warning"))
+            show(
+                notice(
+                    tr("Advice can have up to {most:,} characters.", most=limits.MAX_ADVICE_CHARS), "warning"
+                )
+            )
     with st.container(horizontal=True, key="answers"):
-        st.button("Sign and send", key="sign", type="primary", on_click=_store, args=(visit_id, reply, True))
-        st.button("Save as a draft", key="save_draft", on_click=_store, args=(visit_id, reply, False))
+        st.button(
+            tr("Sign and send"), key="sign", type="primary", on_click=_store, args=(visit_id, reply, True)
+        )
+        st.button(tr("Save as a draft"), key="save_draft", on_click=_store, args=(visit_id, reply, False))
 
 
 def _conflict(visit: Visit, reply: UnsignedReply) -> None:
     assert visit.latest
     if visit.latest.exam != reply.exam:
-        warning = "A newer exam arrived while you were writing. Listen to it before you reply."
+        warning = tr("A newer exam arrived while you were writing. Listen to it before you reply.")
+    elif visit.draft_by:
+        warning = tr("{name} saved a draft while you were writing.", name=isolated(visit.draft_by))
     else:
-        warning = f"{isolated(visit.draft_by or 'Another clinician')} saved a draft while you were writing."
-    show(tag("h2", "Your reply is not saved yet"), notice(warning, "warning"))
-    versions = [("Yours", reply.typed)] + [("The saved draft", ReplyFields.of(visit.draft))] * bool(
-        visit.draft
-    )
+        warning = tr("Another clinician saved a draft while you were writing.")
+    show(tag("h2", tr("Your reply is not saved yet")), notice(warning, "warning"))
+    versions = [(tr("Your reply"), reply.typed)]
+    if visit.draft:
+        versions.append((tr("The saved draft"), ReplyFields.of(visit.draft)))
     show(
         *(tag("div", tag("h3", name), _unsigned(fields)) for name, fields in versions),
         style_class="pair",
     )
-    show(muted("Combining keeps all the advice for you to edit, and leaves open whatever the two differ on."))
+    show(
+        muted(
+            tr("Combining keeps all the advice for you to edit, and leaves open whatever the two differ on.")
+        )
+    )
     with st.container(horizontal=True, key="answers"):
-        st.button("Combine and edit", key="combine", type="primary", on_click=_combine, args=(visit, reply))
-        st.button("Discard mine", key="discard", on_click=_discard, args=(visit.summary.visit,))
+        st.button(
+            tr("Combine and edit"), key="combine", type="primary", on_click=_combine, args=(visit, reply)
+        )
+        st.button(tr("Discard mine"), key="discard", on_click=_discard, args=(visit.summary.visit,))
 
 
 def _overtaken(visit_id: str, reply: UnsignedReply) -> None:
     show(
-        notice("This reply was signed while you were writing. Yours, below, was not sent.", "warning"),
-        tag("h3", "Yours"),
+        notice(tr("This reply was signed while you were writing. Yours, below, was not sent."), "warning"),
+        tag("h3", tr("Your reply")),
         _unsigned(reply.typed),
     )
-    st.button("Discard mine", key="discard", on_click=_discard, args=(visit_id,))
+    st.button(tr("Discard mine"), key="discard", on_click=_discard, args=(visit_id,))
 
 
 def _unsigned(fields: ReplyFields) -> str:
@@ -133,12 +157,12 @@ def _unsigned(fields: ReplyFields) -> str:
 
 def _note(reply: UnsignedReply) -> None:
     """Widgets forget what they hold once they leave the page, as when a sign-in runs out."""
-    values = {name: st.session_state.get(f"reply_{name}_{reply.key}") for name in (*Position, "retake")}
+    values = {name: st.session_state.get(key) for name, key in reply.widgets.items()}
     reply.typed = ReplyFields(
-        {position: _FINDINGS[chosen] for position in Position if (chosen := values[position])},
-        st.session_state[f"reply_advice_{reply.key}"],
-        _OUTCOMES.get(st.session_state[f"reply_outcome_{reply.key}"]),
-        tuple(position for name, position in _POSITIONS.items() if name in (values["retake"] or ())),
+        {position: chosen for position in Position if (chosen := values.get(position))},
+        values["advice"] or "",
+        values["outcome"],
+        tuple(position for position in Position if position in (values.get("retake") or ())),
     )
 
 
@@ -146,7 +170,7 @@ def _store(visit_id: str, reply: UnsignedReply, signing: bool) -> None:
     _note(reply)
     state, outcome = clinician_state(), reply.typed.outcome
     if signing and outcome is None:
-        state.view.reply_message = ("Choose your decision before you sign.", "error")
+        state.view.reply_message = (english("Choose your decision before you sign."), "error")
         return
     try:
         reviews = open_clinic().reviews
@@ -162,9 +186,9 @@ def _store(visit_id: str, reply: UnsignedReply, signing: bool) -> None:
     if signing:
         _discard(visit_id)
         navigate(View.WORKLIST)
-        current_page().say("The reply is signed.")
+        current_page().say(english("The reply is signed."))
     else:
-        state.view.reply_message = ("The draft is saved.", "info")
+        state.view.reply_message = (english("The draft is saved."), "info")
 
 
 def _combine(visit: Visit, reply: UnsignedReply) -> None:

@@ -33,13 +33,14 @@ class ReplyFields:
 
 @dataclass
 class UnsignedReply:
-    """`saved` is what the clinic held at `version`, and `typed` is in the widgets, which `key` names."""
+    """`saved` is what the clinic held at `version`, and `typed` is in the `widgets`, named after `key`."""
 
     exam: str | None
     version: int
     saved: ReplyFields
     typed: ReplyFields
     key: str = field(default_factory=lambda: secrets.token_hex(4))
+    widgets: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, visit: Visit) -> Self:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from pcgweb.export.reply import Finding, Outcome, Reply
+from pcgweb.language import format_list, tr
 from pcgweb.presentation.wording import position_name
 from pcgweb.recording import Position
 from pcgweb.ui.clinic.labels import when
@@ -12,17 +13,17 @@ _TONES = {Outcome.REFER: "see_clinician", Outcome.NO_REFERRAL: "none", Outcome.R
 
 
 def signed_reply(reply: Reply) -> Html:
-    again = ", ".join(position_name(position) for position in reply.retake)
+    again = format_list([position_name(position) for position in reply.retake])
     return tag(
         "div",
         tag(
             "div",
             tag("p", reply.outcome.words, style_class="decision-title"),
-            tag("p", f"Positions to record again: {again}.") if again else None,
+            tag("p", tr("Positions to record again: {positions}.", positions=again)) if again else None,
             style_class=f"decision {_TONES[reply.outcome]}",
         ),
         contents(reply.findings, reply.advice),
-        muted(f"Signed by {isolated(reply.clinician)} on {when(reply.signed)}."),
+        muted(tr("Signed by {name} on {time}.", name=isolated(reply.clinician), time=when(reply.signed))),
         style_class="reply",
     )
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from pcgweb.exam.file import write_exam
 from pcgweb.exam.record import ExamRecord
 from pcgweb.export.reply import Reply
+from pcgweb.language import tr
 from pcgweb.ui.components.download import download_button
 
 Fetch = Callable[[], tuple[ExamRecord, Reply | None]]
@@ -31,14 +32,14 @@ def data_buttons(fetch: Fetch, received: datetime) -> None:
         return fhir_bundle(record, reply=reply)
 
     download_button(
-        "Exam file",
+        tr("Exam file"),
         lambda: write_exam(fetch()[0]),
         name=f"{_stem(received)}.pcg",
         mime="application/octet-stream",
         key="pcg",
     )
     name = f"{_stem(received)}.json"
-    download_button("FHIR bundle", bundle, name=name, mime="application/fhir+json", key="fhir")
+    download_button(tr("FHIR bundle"), bundle, name=name, mime="application/fhir+json", key="fhir")
 
 
 def _stem(received: datetime) -> str:

@@ -7,8 +7,9 @@ from urllib.parse import quote, urlsplit
 import streamlit as st
 
 from pcgweb.clinic import VisitSummary, open_clinic
+from pcgweb.language import tr
 from pcgweb.ui.clinic import labels
-from pcgweb.ui.clinic.state import View, clinician_state, navigate
+from pcgweb.ui.clinic.state import View, chosen_language, clinician_state, navigate
 from pcgweb.ui.components.markup import show, tag
 from pcgweb.ui.state.page_state import action
 
@@ -23,17 +24,20 @@ def row(visit: VisitSummary, listing: str) -> Iterator[None]:
 
 
 def open_button(visit: VisitSummary, listing: str) -> None:
-    st.button("Open", key=f"open_{listing}_{visit.visit}", on_click=navigate, args=(View.VISIT, visit.visit))
+    st.button(
+        tr("Open"), key=f"open_{listing}_{visit.visit}", on_click=navigate, args=(View.VISIT, visit.visit)
+    )
 
 
 def join_button(visit: VisitSummary) -> None:
     """The link is fetched by a tap, since the clinic logs that as joining."""
     links = clinician_state().view.live_links
     if link := links.get(visit.visit):
-        st.link_button("Join in a new tab", link, type="primary", icon=":material/open_in_new:")
+        link += "".join(f"&{name}={code}" for name, code in chosen_language().items())
+        st.link_button(tr("Join in a new tab"), link, type="primary", icon=":material/open_in_new:")
     else:
         st.button(
-            "Listen live",
+            tr("Listen live"),
             key=f"listen_{visit.visit}",
             type="primary",
             icon=":material/headphones:",

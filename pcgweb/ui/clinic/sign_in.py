@@ -1,18 +1,22 @@
 """Signing in and out, and the check of the sign-in that every run makes."""
 
+import os
 import secrets
+from urllib.parse import urlencode
 
 import streamlit as st
 
 from pcgweb.clinic import User, open_clinic
 from pcgweb.errors import PcgError
 from pcgweb.hosting.assets import asset
+from pcgweb.language import english, tr
 from pcgweb.ui.clinic import cookies, oidc
 from pcgweb.ui.clinic.state import (
     ClinicianState,
     View,
     ViewState,
     WorklistFilter,
+    chosen_language,
     clinician_state,
     navigate,
 )
@@ -39,7 +43,9 @@ def signed_in_user(state: ClinicianState) -> User | None:
             raise
         _lock(state)
         if state.user:
-            current_page().notices = [("Your sign-in has ended. Sign in again to carry on.", "warning")]
+            current_page().notices = [
+                (english("Your sign-in has ended. Sign in again to carry on."), "warning")
+            ]
         return None
     if state.user not in (None, user):
         _forget_work(state)
@@ -56,22 +62,34 @@ def is_still_signed_in() -> bool:
     return True
 
 
+def is_address_doubted() -> bool:
+    """Uvicorn believes X-Forwarded-For from loopback, where a tunnel may pass on what the visitor wrote."""
+    return "X-Forwarded-For" in st.context.headers and not os.environ.get("FORWARDED_ALLOW_IPS")
+
+
 def draw() -> None:
     with st.container(key="narrow"):
-        layout.heading("Clinic", "For clinicians")
+        layout.heading(tr("Clinic"), tr("For clinicians"))
         if problem := oidc.PROBLEMS.get(st.query_params.get("problem", "")):
-            show(notice(problem, "error"))
+            show(notice(tr(problem), "error"))
         with card("sign_in"):
             with st.form("sign_in", border=False):
-                st.text_input("User name", key="user_name", autocomplete="username")
-                st.text_input("Password", key="password", type="password", autocomplete="current-password")
-                st.form_submit_button("Sign in", type="primary", width="stretch", on_click=_sign_in)
+                st.text_input(tr("User name"), key="user_name", autocomplete="username")
+                st.text_input(
+                    tr("Password"), key="password", type="password", autocomplete="current-password"
+                )
+                st.form_submit_button(
+                    tr("Sign in"), key="submit_sign_in", type="primary", width="stretch", on_click=_sign_in
+                )
             if oidc.is_offered():
-                words = "Use your organisation's account"
-                show(tag("a", words, href=oidc.START_PATH, style_class="link-button"))
+                words = tr("Use your organisation's account")
+                start = f"{oidc.START_PATH}?{urlencode(chosen_language())}".rstrip("?")
+                show(tag("a", words, href=start, style_class="link-button"))
         show(
-            muted("Were you invited to record your heart? Open the link that the clinic sent you instead."),
-            None if cookies.are_served() else muted("On this server, reloading the page signs you out."),
+            muted(
+                tr("Were you invited to record your heart? Open the link that the clinic sent you instead.")
+            ),
+            None if cookies.are_served() else muted(tr("On this server, reloading the page signs you out.")),
         )
 
 
@@ -88,7 +106,7 @@ def sign_out() -> None:
     # This page goes first, so that it is closed even if the database cannot be reached.
     leave(state)
     open_clinic().accounts.sign_out(token)
-    current_page().say("You are signed out.")
+    current_page().say(english("You are signed out."))
 
 
 def leave(state: ClinicianState) -> None:
@@ -109,8 +127,9 @@ def _sign_in() -> None:
     name, password = st.session_state["user_name"], st.session_state["password"]
     st.session_state["password"] = ""
     st.query_params.pop("problem", None)
-    # Uvicorn has taken the address from X-Forwarded-For, if and only if the proxy is on loopback.
-    state.token = accounts.sign_in(name, password, address=st.context.ip_address)
+    state.token = accounts.sign_in(
+        name, password, address=st.context.ip_address, doubted=is_address_doubted()
+    )
     if cookies.are_served():
         state.cookie_change = (secrets.token_hex(4), accounts.ticket(state.token))
     current_page().clear_notices()

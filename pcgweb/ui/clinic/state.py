@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from pcgweb.clinic import Invitation, Roster, User, Worklist
+from pcgweb.clinic import Invitation, Roster, Status, User, Worklist
+from pcgweb.language.catalogue import offered
 from pcgweb.ui.clinic.reply_state import UnsignedReply
 from pcgweb.ui.components.markup import Tone
 from pcgweb.ui.state.exam_state import ExamState
+from pcgweb.ui.state.language import PARAMETER
 from pcgweb.ui.state.page_state import Screen, current_page
 
 _KEY = "clinic_state"
@@ -42,12 +44,15 @@ class ViewState:
     address: Address = field(default_factory=Address)
     invitation: Invitation | None = None
     exams: dict[str, ExamState] = field(default_factory=dict)
+    # The number of the recording on show, by the key of its exam.
+    recordings: dict[str, int] = field(default_factory=dict)
     compared: str | None = None
     roster: Roster | None = None
     # The key of the button that waits for a second tap.
     confirming: str | None = None
     live_links: dict[str, str] = field(default_factory=dict)
-    invited: Worklist | None = None
+    sharing: Worklist | None = None
+    # In English.
     reply_message: tuple[str, Tone] | None = None
     offset: int = 0
 
@@ -55,7 +60,7 @@ class ViewState:
 @dataclass
 class WorklistFilter:
     search: str = ""
-    status: str | None = None
+    status: Status | None = None
     offset: int = 0
 
 
@@ -95,9 +100,15 @@ def current_address() -> Address:
     return Address(view, given.get("visit", ""), given.get("round", ""))
 
 
+def chosen_language() -> dict[str, str]:
+    """The part of the address that this visitor's next address must keep."""
+    code = offered(st.query_params.get(PARAMETER, ""))
+    return {PARAMETER: code} if code else {}
+
+
 def navigate(view: View, visit: str = "", round_id: str = "") -> None:
     """Through the address, so that a reload and the browser's Back button keep their meaning."""
     ids = {name: value for name, value in {"round": round_id, "visit": visit}.items() if value}
-    st.query_params.from_dict({"clinic": view.value, **ids})
+    st.query_params.from_dict({"clinic": view.value, **ids, **chosen_language()})
     clinician_state().view = ViewState(Address(view, visit, round_id))
     current_page().go(Screen.WELCOME)

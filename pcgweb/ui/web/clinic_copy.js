@@ -1,14 +1,17 @@
 // A button that copies a link.
 
-export default function ({ parentElement, data: { text, label, done, failed } }) {
+import { translator } from "./messages.js";
+
+export default function ({ parentElement, data: { text, messages } }) {
+  const translate = translator(JSON.parse(messages));
   const button = parentElement.querySelector("button");
-  button.textContent = label;
+  button.textContent = translate("label");
   button.onclick = async () => {
     try {
       await navigator.clipboard.writeText(text);
-      button.textContent = done;
+      button.textContent = translate("done");
     } catch {
-      button.textContent = failed;
+      button.textContent = translate("failed");
     }
   };
 }

@@ -9,6 +9,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection
 
 from pcgweb.errors import PcgError
+from pcgweb.language import english
 
 
 def revision(connection: Connection) -> str | None:
@@ -24,7 +25,8 @@ def migrate(connection: Connection, target: str = "head") -> None:
     current = revision(connection)
     if not {current, target} <= {None, "head", *(each.revision for each in scripts.walk_revisions())}:
         raise PcgError(
-            "newer_database", "A newer release of pcgweb wrote this clinic's data. Upgrade pcgweb to open it."
+            "newer_database",
+            english("A newer release of pcgweb wrote this clinic's data. Upgrade pcgweb to open it."),
         )
     if current != scripts.get_current_head():
         command.upgrade(config, target)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pcgweb.clinic import limits, open_clinic
 from pcgweb.exam.record import MAX_NAME_CHARS
+from pcgweb.language import tr
 from pcgweb.ui.clinic import invitation
 from pcgweb.ui.clinic.state import Address, ClinicianState, clinician_state
 from pcgweb.ui.components.layout import heading
@@ -13,22 +14,28 @@ from pcgweb.ui.state.page_state import action
 
 def draw(_: ClinicianState, __: Address) -> None:
     with st.container(key="narrow"):
-        heading("Invite someone")
-        show(muted("You get a link and a QR code to pass on. The person needs no account and no app."))
+        heading(tr("Invite someone"))
+        show(muted(tr("You get a link and a QR code to pass on. The person needs no account and no app.")))
         with card("invite"), st.form("invite", border=False):
-            st.text_input("The person's name", key="invited", max_chars=MAX_NAME_CHARS, autocomplete="off")
+            st.text_input(
+                tr("The person's name"), key="invited", max_chars=MAX_NAME_CHARS, autocomplete="off"
+            )
             st.number_input(
-                "Days until the link expires",
+                tr("Days until the link expires"),
                 min_value=1,
                 max_value=limits.MAX_INVITATION_DAYS,
                 value=limits.INVITATION_DAYS,
                 key="days",
             )
-            st.form_submit_button("Make the link", type="primary", width="stretch", on_click=_invite)
+            st.form_submit_button(
+                tr("Make the link"), key="make_link", type="primary", width="stretch", on_click=_invite
+            )
         show(
             muted(
-                "For someone who has been here before, open their last visit and choose Invite again. "
-                "Their earlier exams then show beside the new one."
+                tr(
+                    "For someone who has been here before, open their last visit and choose Invite again. "
+                    "Their earlier exams then show beside the new one."
+                )
             )
         )
 

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from pcgweb.clinic import Round, RoundSummary, Status, VisitSummary, open_clinic
+from pcgweb.language import format_number, tr
 from pcgweb.ui.clinic import frame, labels, rows
 from pcgweb.ui.clinic.state import Address, ClinicianState, View, clinician_state, navigate
 from pcgweb.ui.components.download import download_button
@@ -17,11 +18,11 @@ def draw(state: ClinicianState, address: Address) -> None:
     rounds = open_clinic().rounds
     opened = rounds.open(state.session, address.round)
     summary, offset = opened.summary, state.view.offset
-    heading(summary.name, "Screening round")
+    heading(summary.name, tr("Screening round"))
     with card("progress"):
         _progress(summary)
         download_button(
-            "Results spreadsheet",
+            tr("Results spreadsheet"),
             partial(rounds.results, state.session, summary.round),
             name=f"screening-round-{summary.created:%Y-%m-%d}.csv",
             mime="text/csv",
@@ -33,14 +34,14 @@ def draw(state: ClinicianState, address: Address) -> None:
         if referred := [each for each in opened.people if each.referred]:
             with card("list_referred"):
                 show(
-                    tag("h2", "Referrals"),
-                    muted("By the signed reply where there is one, and else by the automated next step."),
+                    tag("h2", tr("Referrals")),
+                    muted(tr("By the signed reply where there is one, and else by the automated next step.")),
                 )
                 for visit in referred:
                     with rows.row(visit, "referred"):
                         rows.open_button(visit, "referred")
     with card("list_people"):
-        show(tag("h2", "Everyone"))
+        show(tag("h2", tr("Everyone")))
         for visit in opened.people[offset : offset + frame.PAGE_ROWS]:
             with rows.row(visit, "person"):
                 _actions(visit, summary.round)
@@ -48,41 +49,49 @@ def draw(state: ClinicianState, address: Address) -> None:
 
 
 def _progress(summary: RoundSummary) -> None:
+    waiting = summary.total - summary.done - summary.absent
     counts = {
-        "Examined": f"{summary.done:,} of {summary.total:,}",
-        "Waiting": f"{summary.total - summary.done - summary.absent:,}",
-        "Absent": f"{summary.absent:,}",
-        "Referred": f"{summary.referred:,}",
+        tr("Examined", context="number of people"): tr(
+            "{done:,} of {total:,}", done=summary.done, total=summary.total
+        ),
+        tr("Waiting", context="number of people"): format_number(waiting, ","),
+        tr("Absent", context="number of people"): format_number(summary.absent, ","),
+        tr("Referred", context="number of people"): format_number(summary.referred, ","),
     }
-    bar = tag("progress", value=str(summary.done), max=str(summary.total), aria_label="People examined")
+    bar = tag("progress", value=str(summary.done), max=str(summary.total), aria_label=tr("People examined"))
     show(bar, facts(counts.items()), style_class="round-progress")
 
 
 def _next(opened: Round) -> None:
     with card("next"):
         if (visit := opened.next) is None:
-            show(tag("h2", "Nobody is waiting"), muted("Each exam is in the worklist, to review and sign."))
+            show(
+                tag("h2", tr("Nobody is waiting")),
+                muted(tr("Each exam is in the worklist, to review and sign.")),
+            )
             return
         show(
-            tag("p", "Next", style_class="eyebrow"),
+            tag("p", tr("Next", context="person"), style_class="eyebrow"),
             tag("h2", tag("bdi", visit.name)),
             muted(tag("bdi", " · ".join(labels.identity(visit)))) if labels.identity(visit) else None,
         )
         with st.container(horizontal=True, key="answers"):
             st.button(
-                "Examine this person",
+                tr("Examine this person"),
                 key="examine_next",
                 type="primary",
                 on_click=navigate,
                 args=(View.ROUND_EXAM, visit.visit, opened.summary.round),
             )
-            st.button("Mark as absent", key=f"absent_{visit.visit}", on_click=_absent, args=(visit.visit,))
+            st.button(
+                tr("Mark as absent"), key=f"absent_{visit.visit}", on_click=_absent, args=(visit.visit,)
+            )
 
 
 def _actions(visit: VisitSummary, round_id: str) -> None:
     if visit.status is not Status.REVIEWED:
         st.button(
-            "Record again" if visit.received else "Examine",
+            tr("Record again") if visit.received else tr("Examine"),
             key=f"examine_{visit.visit}",
             type="tertiary" if visit.status is Status.RECEIVED else "secondary",
             on_click=navigate,

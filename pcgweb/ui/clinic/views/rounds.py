@@ -6,6 +6,7 @@ from pcgweb.age import describe_age
 from pcgweb.clinic import Roster, RoundSummary, limits, open_clinic, read_roster
 from pcgweb.exam.record import MAX_NAME_CHARS
 from pcgweb.hosting.streamlit_internals import release_uploads, uploaded_files
+from pcgweb.language import from_english, tr
 from pcgweb.ui.clinic import frame
 from pcgweb.ui.clinic.labels import when
 from pcgweb.ui.clinic.state import Address, ClinicianState, View, clinician_state, navigate
@@ -18,9 +19,9 @@ _PREVIEW_ROWS = 5
 
 def draw(state: ClinicianState, _: Address) -> None:
     rounds, offset = open_clinic().rounds.listing(state.session), state.view.offset
-    heading("Screening rounds")
+    heading(tr("Screening rounds"))
     with card("new_round"):
-        show(tag("h2", "Start a round"))
+        show(tag("h2", tr("Start a round")))
         if state.view.roster:
             _preview(state.view.roster)
         else:
@@ -35,14 +36,17 @@ def draw(state: ClinicianState, _: Address) -> None:
 def _picker() -> None:
     show(
         muted(
-            "Examine a list of people one after another on this device, as at a school. The list needs a "
-            "column headed Name, and may have Age or Date of birth, ID and Class. "
-            f"It can hold {limits.MAX_ROSTER_PEOPLE:,} people."
+            tr(
+                "Examine a list of people one after another on this device, as at a school. The list needs a "
+                "column headed Name, and may have Age or Date of birth, ID and Class. "
+                "It can hold {most:,} people.",
+                most=limits.MAX_ROSTER_PEOPLE,
+            )
         )
     )
     key = f"roster_{current_page().uploads}"
     st.file_uploader(
-        "The list of people (.xlsx, .ods or .csv)",
+        tr("The list of people (.xlsx, .ods or .csv)"),
         key=key,
         max_upload_size=limits.MAX_ROSTER_BYTES // 1_000_000,
         on_change=_read,
@@ -60,15 +64,25 @@ def _preview(roster: Roster) -> None:
         for each in roster.people[:_PREVIEW_ROWS]
     ]
     show(
-        tag("p", f"People on the list: {len(roster.people):,}. Check that the first ones read right."),
-        table("The first people on the list", ("Name", "Age", "Number or class"), first),
-        *(notice(warning, "warning") for warning in roster.warnings),
+        tag(
+            "p",
+            tr(
+                "People on the list: {number:,}. Check that the first ones read right.",
+                number=len(roster.people),
+            ),
+        ),
+        table(tr("The first people on the list"), (tr("Name"), tr("Age"), tr("Number or class")), first),
+        *(notice(from_english(warning), "warning") for warning in roster.warnings),
     )
     with st.form("new_round", border=False):
-        st.text_input("Name of the round", key="round_name", max_chars=MAX_NAME_CHARS, autocomplete="off")
+        st.text_input(tr("Name of the round"), key="round_name", max_chars=MAX_NAME_CHARS, autocomplete="off")
         with st.container(horizontal=True, key="answers"):
-            st.form_submit_button("Make the round", type="primary", on_click=_create, args=(roster,))
-            st.form_submit_button("Choose another file", on_click=navigate, args=(View.ROUNDS,))
+            st.form_submit_button(
+                tr("Make the round"), key="make_round", type="primary", on_click=_create, args=(roster,)
+            )
+            st.form_submit_button(
+                tr("Choose another file"), key="another_file", on_click=navigate, args=(View.ROUNDS,)
+            )
 
 
 def _row(summary: RoundSummary) -> None:
@@ -76,13 +90,17 @@ def _row(summary: RoundSummary) -> None:
         name = tag("p", tag("strong", tag("bdi", summary.name)))
         progress = tag(
             "p",
-            tag("span", f"Examined: {summary.done:,} of {summary.total:,}", style_class="chip"),
-            tag("span", f"Referred: {summary.referred:,}", style_class="chip"),
+            tag(
+                "span",
+                tr("Examined: {done:,} of {total:,}", done=summary.done, total=summary.total),
+                style_class="chip",
+            ),
+            tag("span", tr("Referred: {referred:,}", referred=summary.referred), style_class="chip"),
             style_class="chips",
         )
         show(tag("div", name, muted(when(summary.created))), progress, style_class="row")
         st.button(
-            "Open", key=f"open_{summary.round}", on_click=navigate, args=(View.ROUND, "", summary.round)
+            tr("Open"), key=f"open_{summary.round}", on_click=navigate, args=(View.ROUND, "", summary.round)
         )
 
 

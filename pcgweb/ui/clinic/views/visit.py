@@ -8,6 +8,7 @@ import streamlit as st
 from pcgweb.clinic import ExamSummary, Status, Visit, VisitSummary, open_clinic
 from pcgweb.exam.record import ExamRecord
 from pcgweb.export.reply import Reply
+from pcgweb.language import english, tr
 from pcgweb.recording import Position
 from pcgweb.settings import load_settings
 from pcgweb.ui.clinic import exam_view, frame, invitation, labels, reply_form, reports, rows
@@ -28,13 +29,15 @@ def draw(state: ClinicianState, address: Address) -> Callable[[], bool] | None:
     shown.append(next((each.exam for each in visit.earlier if each.exam == view.compared), None))
     view.exams = {exam: view.exams.get(exam) or _load(state, exam) for exam in shown if exam}
     exam_state, earlier = (view.exams.get(exam or "") for exam in shown)
-    heading(summary.name, "Visit")
+    heading(summary.name, tr("Visit"))
     with st.container(horizontal=True, vertical_alignment="center", key="visit_state"):
         show(labels.chips(summary, answer=False), labels.particulars(summary), style_class="visit-state")
         if summary.live:
             rows.join_button(summary)
         if summary.round:
-            st.button("Go to the round", on_click=navigate, args=(View.ROUND, "", summary.round))
+            st.button(
+                tr("Go to the round"), key="to_round", on_click=navigate, args=(View.ROUND, "", summary.round)
+            )
     with st.container(key="new_link"):
         if view.invitation:
             invitation.new_link(view.invitation)
@@ -66,8 +69,8 @@ def _no_exam(visit: Visit) -> None:
     waiting = visit.summary.status is Status.INVITED
     with card("nothing"):
         show(
-            tag("h2", "No exam yet" if waiting else "No exam was made"),
-            muted("It shows here and in the worklist as soon as it arrives.") if waiting else None,
+            tag("h2", tr("No exam yet") if waiting else tr("No exam was made")),
+            muted(tr("It shows here and in the worklist as soon as it arrives.")) if waiting else None,
         )
 
 
@@ -88,7 +91,7 @@ def _earlier_exams(visit: Visit, exam_state: ExamState | None, earlier: ExamStat
         if not visit.earlier:
             return
         with card("list_exams"):
-            show(tag("h2", "This person's other exams"))
+            show(tag("h2", tr("This person's other exams")))
             for each in visit.earlier:
                 _earlier_exam(visit, each, can_compare=exam_state is not None)
         if exam_state and earlier:
@@ -103,15 +106,15 @@ def _earlier_exam(visit: Visit, exam: ExamSummary, *, can_compare: bool) -> None
         compared = clinician_state().view.compared == exam.exam
         if can_compare:
             st.button(
-                "Stop comparing" if compared else "Compare",
+                tr("Stop comparing") if compared else tr("Compare"),
                 key=f"compare_{exam.exam}",
                 on_click=_compare,
                 args=(None if compared else exam.exam,),
             )
         if exam.visit != visit.summary.visit:
-            st.button("Open", key=f"other_{exam.exam}", on_click=navigate, args=(View.VISIT, exam.visit))
+            st.button(tr("Open"), key=f"other_{exam.exam}", on_click=navigate, args=(View.VISIT, exam.visit))
     if exam.reply:
-        with st.expander("Its signed reply"):
+        with st.expander(tr("Its signed reply"), key=f"its_reply_{exam.exam}"):
             show(signed_reply(exam.reply))
 
 
@@ -124,8 +127,8 @@ def _downloads(state: ClinicianState, visit: Visit) -> None:
 
     with card("handoff"):
         show(
-            tag("h2", "For the record"),
-            muted("The report and the FHIR bundle hold the reply once it is signed."),
+            tag("h2", tr("For the record")),
+            muted(tr("The report and the FHIR bundle hold the reply once it is signed.")),
         )
         with st.container(horizontal=True, key="downloads"):
             reports.pdf_button("PDF report", fetch, latest.received)
@@ -135,10 +138,12 @@ def _downloads(state: ClinicianState, visit: Visit) -> None:
 def _upkeep(visit: Visit) -> None:
     invitation.controls(visit.summary)
     frame.confirmed_button(
-        "Delete this visit",
-        "This deletes the visit with its recordings and replies, and cannot be undone. "
-        "A backup that was made earlier still holds them.",
-        "Yes, delete for good",
+        tr("Delete this visit"),
+        tr(
+            "This deletes the visit with its recordings and replies, and cannot be undone. "
+            "A backup that was made earlier still holds them."
+        ),
+        tr("Yes, delete for good"),
         partial(_delete, visit.summary.visit),
         key="delete_visit",
     )
@@ -154,4 +159,4 @@ def _delete(visit: str) -> None:
     open_clinic().visits.delete(state.session, visit)
     state.replies.pop(visit, None)
     navigate(View.WORKLIST)
-    current_page().say("The visit was deleted for good.")
+    current_page().say(english("The visit was deleted for good."))
