@@ -1,6 +1,6 @@
 """Finds the methods: the files in this folder that declare a METHOD.
 
-They are listed from their text. Importing them would load SciPy and librosa, which take seconds, and which
+They are listed from their text. Importing them would load SciPy, which takes a second, and which
 neither a verdict nor the first page needs.
 """
 

@@ -13,12 +13,12 @@ Examples:
     (2, 134)
 """
 
-import librosa
 import numpy as np
 import pywt
 from numpy.typing import NDArray
 from scipy import stats
 
+from pcgweb.dsp import spectral
 from pcgweb.language import english
 from pcgweb.methods.cycle_profile import CYCLE_PROFILE
 from pcgweb.methods.declaration import Method, Options, SecondStage
@@ -59,23 +59,19 @@ def _features(recording: Recording, most: int) -> _Features:
 
 def _by_frame(sounds: Samples) -> _Features:
     """Each is given as its mean and its deviation over the clip's frames."""
-    feature = librosa.feature
-    spectra = np.abs(librosa.stft(sounds, n_fft=_FRAME, hop_length=_HOP)) + 1e-6
-    mel_db = librosa.power_to_db(feature.melspectrogram(S=spectra**2, sr=RATE_HZ, n_mels=16), top_db=None)
-    energy = feature.rms(S=spectra, frame_length=_FRAME)
+    spectra = spectral.magnitudes(sounds, _FRAME, _HOP) + 1e-6
+    mel_db = spectral.mel_decibels(spectra, RATE_HZ, 16)
     series = {
-        "MFCCs": feature.mfcc(S=mel_db, n_mfcc=13),
+        "MFCCs": spectral.cepstrum(mel_db, 13),
         "mel spectrogram": mel_db,
-        "spectral contrast": feature.spectral_contrast(S=spectra, sr=RATE_HZ, fmin=60, n_bands=4),
-        english("spectral centroid"): feature.spectral_centroid(S=spectra, sr=RATE_HZ)[:, 0],
-        english("spectral bandwidth"): feature.spectral_bandwidth(S=spectra, sr=RATE_HZ)[:, 0],
-        english("spectral roll-off"): feature.spectral_rolloff(S=spectra, sr=RATE_HZ, roll_percent=0.9)[:, 0],
-        english("spectral flatness"): feature.spectral_flatness(S=spectra)[:, 0],
+        "spectral contrast": spectral.contrast(spectra, RATE_HZ, 60, 4),
+        english("spectral centroid"): spectral.centroid_hz(spectra, RATE_HZ),
+        english("spectral bandwidth"): spectral.bandwidth_hz(spectra, RATE_HZ),
+        english("spectral roll-off"): spectral.roll_off_hz(spectra, RATE_HZ, 0.9),
+        english("spectral flatness"): spectral.flatness(spectra),
         english("spectral flux"): np.sum(np.diff(spectra) ** 2, axis=1),
-        english("zero-crossing rate"): feature.zero_crossing_rate(
-            sounds, frame_length=_FRAME, hop_length=_HOP
-        )[:, 0],
-        english("short-time energy"): np.log10(energy[:, 0] ** 2 + _TINY),
+        english("zero-crossing rate"): spectral.zero_crossing_rate(sounds, _FRAME, _HOP),
+        english("short-time energy"): np.log10(spectral.mean_square(spectra) + _TINY),
     }
     return {
         **{name: values.mean(axis=-1) for name, values in series.items()},
@@ -104,7 +100,7 @@ def _of_spectrum(sounds: Samples) -> _Features:
 def _of_waveform(sounds: Samples) -> _Features:
     rms, span = sounds.std(axis=1), np.ptp(sounds, axis=1)
     size = np.abs(sounds) - np.abs(sounds).mean(axis=1, keepdims=True)
-    autocorrelation = librosa.autocorrelate(size, max_size=round(1.5 * RATE_HZ))
+    autocorrelation = spectral.autocorrelation(size, round(1.5 * RATE_HZ))
     bands = pywt.wavedec(sounds, "db4", level=5)
     return {
         english("energy"): rms,
@@ -115,7 +111,7 @@ def _of_waveform(sounds: Samples) -> _Features:
         / (autocorrelation[:, 0] + _TINY),
         english("skewness"): stats.skew(sounds, axis=1),
         english("kurtosis"): stats.kurtosis(sounds, axis=1),
-        english("LPC average"): librosa.lpc(sounds.astype(np.float64), order=8)[:, 1:].mean(axis=1),
+        english("LPC average"): spectral.linear_prediction(sounds.astype(np.float64), 8)[:, 1:].mean(axis=1),
         "DWT": np.log10(
             np.vstack([np.quantile(np.abs(b), [0.25, 0.7, 0.95], axis=1) for b in bands]).T + 1e-5
         ),

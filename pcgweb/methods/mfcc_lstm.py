@@ -11,10 +11,10 @@ Examples:
     (2, 52, 126)
 """
 
-import librosa
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.dsp import spectral
 from pcgweb.language import english
 from pcgweb.methods.declaration import Method, Option, Options
 from pcgweb.methods.evidence import Picture, Step
@@ -25,6 +25,8 @@ from pcgweb.recording import Recording
 RATE_HZ = 2000
 COEFFICIENTS = 52
 CLIP_S = 4
+# librosa's default, which the paper's averaged coefficients take.
+_RANGE_DB = 80
 
 
 def inputs(recording: Recording, options: Options, most: int = 5) -> NDArray[np.float32]:
@@ -34,9 +36,10 @@ def inputs(recording: Recording, options: Options, most: int = 5) -> NDArray[np.
     That is what the shapes in the paper's diagram of the network imply.
     """
     if options.get("averaged"):
-        means = librosa.feature.mfcc(
-            y=preprocess(recording, RATE_HZ), sr=RATE_HZ, n_mfcc=COEFFICIENTS, n_fft=256, hop_length=64
-        ).mean(axis=-1)
+        mel = spectral.mel_decibels(
+            spectral.magnitudes(preprocess(recording, RATE_HZ), 256, 64), RATE_HZ, 128
+        )
+        means = spectral.cepstrum(np.maximum(mel, mel.max() - _RANGE_DB), COEFFICIENTS).mean(axis=-1)
         return np.asarray(means[None, None], np.float32)
     mfccs = _mfccs(recording, most)
     return np.asarray(mfccs - mfccs.mean(axis=-1, keepdims=True), np.float32)
@@ -63,11 +66,8 @@ def _mfccs(recording: Recording, most: int) -> NDArray[np.float32]:
     samples = preprocess(recording, RATE_HZ)
     # A shorter recording is repeated to fill a clip.
     sounds = clips(np.resize(samples, max(len(samples), CLIP_S * RATE_HZ)), CLIP_S * RATE_HZ, most)
-    mel = librosa.feature.melspectrogram(
-        y=sounds, sr=RATE_HZ, n_fft=256, win_length=128, hop_length=64, n_mels=64
-    )
-    decibels = librosa.power_to_db(mel, amin=1e-7, top_db=None)
-    return np.asarray(librosa.feature.mfcc(S=decibels, n_mfcc=COEFFICIENTS), np.float32)
+    mel = spectral.mel_decibels(spectral.magnitudes(sounds, 256, 64, 128), RATE_HZ, 64, floor=1e-7)
+    return np.asarray(spectral.cepstrum(mel, COEFFICIENTS), np.float32)
 
 
 METHOD = Method(

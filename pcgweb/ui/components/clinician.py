@@ -71,7 +71,7 @@ def whole_exam(exam_state: ExamState) -> None:
 
 def _method_table(columns: Sequence[str], cells: Callable[[str, Card | None], list[str]]) -> None:
     cards, rows, slot = method_cards(), [], st.empty()
-    with st.spinner(tr("Consulting the methods. The first time can take half a minute.")):
+    with st.spinner(tr("Consulting the methods.")):
         for name in METHOD_NAMES:
             rows.append([name, *cells(name, cards.get(name))])
             with slot:
