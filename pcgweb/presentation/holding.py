@@ -37,7 +37,7 @@ _HOW_TO_HOLD = {
 }
 
 _INK, _MUTED, _ACCENT, _SKIN, _EDGE, _BONE = "#14262b", "#52656b", "#0b6b6b", "#edf4f4", "#a9c2c4", "#d3e2e3"
-_WHITE, _HALO = "#ffffff", "#bfe0de"
+_WHITE, _HALO, _HAND = "#ffffff", "#bfe0de", "#f3dfdc"
 
 
 def how_to_hold(device: Device | None) -> str:
@@ -62,11 +62,13 @@ def holding_svg(device: Device) -> str:
 
 def _phone() -> list[str]:
     return [
-        *(_finger(f"M 110 {y} L 66 {y + 3}") for y in (42, 58, 74)),
+        *(_hand((f"M 110 {y} L 66 {y + 3}", 14)) for y in (42, 58, 74)),
+        _hand(("M 120 58 L 148 56", 46), ("M 150 54 L 210 30", 36)),
         _box(73, 14, 54, 106, 9, _INK),
         _box(77, 20, 46, 92, 5, _HALO),
         _line("M 94 25 L 106 25", _INK, 3),
-        _finger("M 176 22 C 160 44 146 56 124 60", 17),
+        _line("M 146 62 L 120 52", _MUTED, 18),
+        _line("M 152 64 L 120 52", _HAND, 15),
         _arrow(38),
     ]
 
@@ -77,7 +79,12 @@ def _earphones() -> list[str]:
         _line("M 24 62 L 24 44", _INK, 6),
         f'<ellipse cx="29" cy="39" rx="10" ry="8" fill="{_INK}"/>',
         _box(78, 108, 44, 12, 6, _INK),
-        _finger("M 160 22 C 132 40 112 66 101 98", 19),
+        _hand(
+            ("M 132 34 C 114 50 104 74 101 99", 16),
+            *((f"M {x + 8} 40 L {x} {y}", 15) for x, y in ((130, 68), (145, 68), (159, 63))),
+            ("M 146 34 L 160 26", 44),
+            ("M 160 26 L 210 0", 34),
+        ),
         _arrow(68),
     ]
 
@@ -89,14 +96,21 @@ def _stethoscope() -> list[str]:
         _box(91, 84, 18, 22, 4, _MUTED),
         _shape("M 70 114 C 78 98 122 98 130 114 Z", _MUTED),
         _box(66, 112, 68, 8, 4, _INK),
-        _finger("M 84 18 C 76 46 76 72 81 96", 16),
-        _finger("M 108 16 C 118 42 120 60 113 79", 16),
+        _hand(
+            ("M 92 32 C 78 52 76 74 81 96", 15),
+            ("M 112 36 C 120 52 119 66 113 80", 15),
+            ("M 126 30 L 134 50", 14),
+            ("M 104 26 L 116 22", 42),
+            ("M 114 20 L 132 -12", 34),
+        ),
         _arrow(38),
     ]
 
 
-def _finger(outline: str, width: float = 14) -> str:
-    return _line(outline, _MUTED, width + 3) + _line(outline, "#f3dfdc", width)
+def _hand(*strokes: tuple[str, float]) -> str:
+    """Every edge lies under every fill, so that the strokes join into one shape."""
+    edges = (_line(outline, _MUTED, width + 3) for outline, width in strokes)
+    return "".join([*edges, *(_line(outline, _HAND, width) for outline, width in strokes)])
 
 
 def _arrow(x: float) -> str:

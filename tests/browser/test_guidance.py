@@ -135,7 +135,7 @@ def test_the_answers_choose_the_directions_and_outlive_a_change_of_language(serv
     begin(page)
     expect(page.get_by_role("img", name="as in a mirror")).to_be_visible()
     expect(page.locator(".pcg-guide")).to_contain_text("On your own right")
-    page.get_by_text("What do you have, and how").click()
+    page.get_by_text("What you have, and how").click()
     page.evaluate("speech.manner = 'waits'")
     start(page, hands_free=True)
     for words in ("bra.", "Use wired earphones", "On your own right"):

@@ -26,7 +26,6 @@ def setup_questions(page: PageState, *, wide: bool = False) -> None:
         show(_drawings(setup.device), tag("p", how_to_hold(setup.device)), _note(setup.device))
     with person:
         _ask("body", tr("Whose heart is it?"), BODY_NAMES, setup.body)
-        show(*(tag("p", sentence) for sentence in preparation(setup.body)))
         st.session_state["setup_mirrored"] = setup.mirrored
         st.checkbox(
             tr("I am recording myself: show the chest as in a mirror"),
@@ -34,7 +33,10 @@ def setup_questions(page: PageState, *, wide: bool = False) -> None:
             disabled=setup.body is Body.SMALL_CHILD,
             on_change=_note_answer,
             args=("mirrored", "setup_mirrored"),
+            wrap=True,
         )
+        if sentences := preparation(setup.body):
+            show(tag("p", " ".join(sentences)))
 
 
 def _ask(

@@ -61,7 +61,7 @@ def _recording(page: PageState, position: Position, take: Take | None) -> None:
     guide, tools = st.columns([5, 6])
     with guide:
         # Folded, so that the record button stays near the top on a phone.
-        with st.expander(tr("What do you have, and how to hold it"), key="setup_folded"):
+        with st.expander(tr("What you have, and how to hold it"), key="setup_folded"):
             setup_questions(page)
         with card("guide"):
             _guide(page, position)
