@@ -34,6 +34,12 @@ _HEADERS = {
 }
 _TOTALS = re.compile(r"(grand )?totals?\b[\W\d]*", re.IGNORECASE)
 
+# What `read_tables` says of a manifest, as `read_roster` words it, so that `from_english` knows it.
+english("The list is not text in an encoding that can be read.")
+english("The list is no workbook that can be read, or has a password.")
+english("The list has cells as far out as row {rows} and column {columns}. Delete the stray ones.")
+english("The list unpacks to more than {megabytes} MB.")
+
 
 @dataclass(frozen=True)
 class _Columns:
@@ -68,14 +74,8 @@ def read_roster(data: bytes) -> Roster:
         )
     try:
         tables = read_tables(data)
-    except PcgError:
-        raise _refusal(
-            english(
-                "This file cannot be read as a list. It may be of another kind, have a password, or have "
-                "stray cells far from the list."
-            ),
-            SAVE_AS,
-        ) from None
+    except PcgError as error:
+        raise _refusal(error.message.replace("The manifest", "The list")) from None  # not translated
     found = [(table, columns) for table in tables if (columns := _find_header(table))]
     if not found:
         raise _refusal(english("The list has no column of names. Put a header above them that says Name."))

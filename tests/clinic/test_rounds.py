@@ -11,6 +11,7 @@ from odf.text import P
 
 from pcgweb.clinic import Draft, RosterEntry, read_roster
 from pcgweb.exam.record import Person
+from pcgweb.language.extraction import PACKAGE, source_messages
 from tests.clinic.support import exam, names, refused
 
 PEOPLE = (RosterEntry("Zoë A", 7.5, "007"), RosterEntry("Émile B", 8, "008"))
@@ -120,3 +121,11 @@ def test_a_stray_cell_in_a_far_corner_is_refused_before_room_is_made_for_it():
     with refused("bad_roster") as caught:
         read_roster(file.getvalue())
     assert "row 1000 and column 16384" in caught.value.message
+
+
+def test_whatever_is_said_of_a_manifest_as_a_file_is_in_the_catalogues_for_a_list_too():
+    messages = source_messages(PACKAGE / "manifest")
+    said = {each.id for each in messages if ("tables.py", 0) in each.locations and "manifest" in each.id}
+    known = {each.id for each in source_messages(PACKAGE / "clinic")}
+    assert said
+    assert {each.replace("The manifest", "The list") for each in said} <= known

@@ -49,7 +49,7 @@ def recordings(exam_state: ExamState, earlier: ExamState | None) -> Take:
     with card("recording"):
         with st.container(horizontal=True, vertical_alignment="center", key="recording_choice"):
             show(tag("h2", tr("Recordings")))
-            number = shown[exam_state.key] = st.pills(
+            chosen = st.pills(
                 tr("Recording"),
                 list(takes),
                 format_func=lambda number: _name(exam_state, number, takes[number]),
@@ -58,7 +58,8 @@ def recordings(exam_state: ExamState, earlier: ExamState | None) -> Take:
                 key=choice_key(f"recording_{exam_state.key}", shown.get(exam_state.key, first)),
                 label_visibility="collapsed",
             )
-        take = takes[number]
+        shown[exam_state.key] = chosen or first
+        take = takes[chosen or first]
         result.findings(take, quiet=True, age_years=exam_state.person.age_years)
         show(
             result.source(take),
