@@ -131,6 +131,7 @@ class Sharer(Visitor):
         for call in self._calls:
             await call.close()
         await super().leave()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
 
     def poll(self):
         self._tasks.append(asyncio.create_task(self.keep_polling()))

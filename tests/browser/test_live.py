@@ -137,9 +137,9 @@ def test_each_reads_the_other_in_their_own_language_and_a_switch_loses_nothing(s
     expect(person.get_by_text(asks)).to_be_visible()
     assert faults(person) + faults(listener) == []
 
-    listener.get_by_role("radio", name=said("fr", "Bell")).check()
+    live.monitor(listener).get_by_role("radio", name=said("fr", "Bell")).check()
     live.switch_language(listener, "pt")
-    expect(listener.get_by_role("radio", name=said("pt", "Bell"))).to_be_checked()
+    expect(live.monitor(listener).get_by_role("radio", name=said("pt", "Bell"))).to_be_checked()
     expect(live.monitor(listener)).to_contain_text(said("pt", "The microphone is closed"))
     expect(button(listener, said("pt", "Turn on voice"))).to_be_visible()
     expect(listener.get_by_text(said("pt", MODEL_TRANSLATED))).to_be_visible()

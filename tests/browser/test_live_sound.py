@@ -144,7 +144,7 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
     wait_for_sound(listener)
     deep = {}
     for band in ("Diaphragm", "Bell", "Wide"):
-        listener.get_by_role("radio", name=band).check()
+        live.monitor(listener).get_by_role("radio", name=band).check()
         deep[band] = share_below(hear(listener, 1.3), 70)
     assert deep["Diaphragm"] < 0.7 * min(deep["Bell"], deep["Wide"])
     assert recorder.evaluate("card => card.isConnected && card.dataset.phase") == "checking"
