@@ -76,11 +76,15 @@ def best_fit(piece, whole):
     return np.corrcoef(piece, found)[0, 1], piece.std() / found.std()
 
 
-def assert_heard_faithfully(heard):
-    """By each second or so between pauses, since a machine that stalls makes the sound pause."""
-    source = in_band(np.tile(SOURCE.samples, 2), SOURCE.rate_hz)
+def unbroken_seconds(heard):
+    """Each second or so between pauses, since a machine that stalls makes the sound pause."""
     long = [stretch for stretch in between_pauses(heard) if len(stretch) >= heard.rate_hz]
-    pieces = [piece for stretch in long for piece in seconds_of(stretch, heard.rate_hz)]
+    print(f"between pauses: {[round(len(each) / heard.rate_hz, 1) for each in between_pauses(heard)]} s")
+    return [piece for stretch in long for piece in seconds_of(stretch, heard.rate_hz)]
+
+
+def assert_heard_faithfully(pieces):
+    source = in_band(np.tile(SOURCE.samples, 2), SOURCE.rate_hz)
     assert len(pieces) >= 3
     correlations, gains = zip(*(best_fit(piece, source) for piece in pieces), strict=True)
     print(f"correlation {np.median(correlations):.4f}, the median of {np.round(correlations, 4)}")
@@ -147,6 +151,11 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
         live.monitor(listener).get_by_role("radio", name=band).check()
         deep[band] = share_below(hear(listener, 1.3), 70)
     assert deep["Diaphragm"] < 0.7 * min(deep["Bell"], deep["Wide"])
+    # A recording is over after 15 s however often the machine stalls. The check can go on for longer.
+    pieces = []
+    while len(pieces) < 3:
+        expect_card(person, phase="checking")
+        pieces += unbroken_seconds(hear(listener, 3.5))
     assert recorder.evaluate("card => card.isConnected && card.dataset.phase") == "checking"
     button(person, "End the check").click()
 
@@ -163,7 +172,9 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
     live.switch_language(person, "es")
     live.switch_language(listener, "fr")
     recording_ms, saving_ms = (began_ms(person, phase) for phase in ("recording", "saving"))
-    assert_heard_faithfully(hear(listener, 12, recording_ms + 2000))
+    heard = hear(listener, 12, recording_ms + 2000)
+    assert np.abs(heard.samples[len(heard.samples) // 2 :]).max() > AUDIBLE
+    assert_heard_faithfully(pieces + unbroken_seconds(heard))
     assert (live.calls(person), live.calls(listener)) == calls
     assert live.said("fr", "Recording the {position} position", Position.AORTIC) in listener.evaluate(
         "titles"
@@ -212,7 +223,7 @@ def test_where_webrtc_is_blocked_the_heart_comes_whole_by_the_websocket(server, 
         live.ask_to_join(listener)
         live.allow(person, listener)
         start(person, hands_free=False)
-        assert_heard_faithfully(hear(listener, 8, began_ms(person, "recording") + 3000))
+        assert_heard_faithfully(unbroken_seconds(hear(listener, 8, began_ms(person, "recording") + 3000)))
         live.expect_monitor(listener, path="websocket")
 
         # The listener drops in the middle of the recording, and comes back by themselves.
@@ -248,7 +259,7 @@ def test_a_host_without_webrtc_shares_by_the_websocket_until_it_restarts(serve, 
     listener.reload()
     live.monitor(listener).click()
     wait_for_sound(listener)
-    assert_heard_faithfully(hear(listener, 8))
+    assert_heard_faithfully(unbroken_seconds(hear(listener, 8)))
     assert_faithful(held(person, "aortic").recording, SOURCE)
 
     server.stop()
