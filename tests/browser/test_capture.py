@@ -22,6 +22,7 @@ from tests.browser.microphone import (
 )
 from tests.browser.network import Wire
 from tests.browser.rig import free_port
+from tests.browser.voice import LOCAL, REMOTE, assert_no_speech_was_sent, said, with_voices
 
 HEART = heart()
 
@@ -32,6 +33,22 @@ navigator.vibrate = (pattern) => seen.buzzes.push(pattern.length / 2);
 window.RTCPeerConnection = class extends RTCPeerConnection {
   constructor(options) { super(options); seen.connections.push(this); }
 };
+}"""
+
+# Empties the first recording on the websocket, and ends it early, so that the server cannot tell.
+SPOIL_FIRST_RECORDING = """() => {
+const relay = Object.getOwnPropertyDescriptor(window, "pcgwebRelay");
+const spoil = (request) => {
+  const { chunk } = request;
+  if (chunk?.keep && (seen.first ??= chunk.stream) === chunk.stream) {
+    chunk.pcm = chunk.pcm.replace(/[^=]/g, "A");
+  }
+  return request;
+};
+Object.defineProperty(window, "pcgwebRelay", { get: () => (request) => relay.get()?.(spoil(request)) });
+addEventListener("pcgweb-reply", ({ detail: { progress } }) => {
+  if (progress?.advice && progress.stream === seen.first) progress.advice.share = 1;
+});
 }"""
 
 
@@ -115,23 +132,49 @@ def test_where_webrtc_cannot_connect_the_websocket_carries_the_same_sound(serve,
 )
 def test_a_whole_hands_free_exam_on_a_phone_and_a_laptop(serve, patient, path, murmur, answer):
     server = serve({"PCGWEB_CAPTURE": path})
-    pages = [patient(server, moved_between_spots(heart(murmur=murmur)), width=width) for width in (390, 1280)]
+    sound, guided = moved_between_spots(heart(murmur=murmur)), path == "websocket"
+    phone = patient(server, sound, width=390, prepare=with_voices(REMOTE, *[LOCAL] * guided))
+    laptop = patient(server, sound, width=1280, prepare=with_voices(LOCAL))
+    laptop.get_by_role("switch", name="Spoken guidance").uncheck()
+    if guided:
+        phone.evaluate(SPOIL_FIRST_RECORDING)
+    pages = [phone, laptop]
     for page in pages:
         start(page, hands_free=True)
     for page in pages:
         expect_card(page, phase="recording", path=path)
         expect(card(page).locator("canvas")).to_be_in_viewport()
     for page in pages:
-        takes = [held(page, position) for position in Position]
+        for position in Position:
+            held(page, position)
         arrive(page, "Summary")
+        # Only now, since a retake replaces what the tab held first.
+        takes = [held(page, position) for position in Position]
         expect(verdict(page)).to_have_text(answer)
         assert [take.analysis.position for take in takes] == list(Position)
         assert all(take.analysis.quality.clean_beats >= 9 for take in takes)
         assert all(8 <= take.recording.duration_s <= 30 for take in takes)
         buzzes = page.evaluate("seen.buzzes")
-        assert re.fullmatch("(1+3){4}", "".join(map(str, buzzes)))
+        assert re.fullmatch("(1+3)" * (4 + (guided and page is phone)), "".join(map(str, buzzes)))
         assert bool(page.evaluate("seen.connections.length")) == (path == "webrtc")
     assert "Traceback" not in server.log()
+    # One voice was switched off, and the other is not the device's own.
+    assert said(laptop) == []
+    if guided:
+        assert_led_through_a_retake_to_the_end(phone)
+    else:
+        assert said(phone) == []
+
+
+def assert_led_through_a_retake_to_the_end(page):
+    page.wait_for_function("speech.log.at(-1).text.startsWith('The exam is done')")
+    page.wait_for_function("speech.captions.some((text) => text.startsWith('The exam is done'))")
+    spoken = " ".join(said(page))
+    spots = [f"Find the {position} spot.*?Hold still.*?" for position in Position]
+    spots[0] += "not clear enough.*?this spot again.*?Hold still.*?"
+    assert re.search("That spot is recorded.*?".join(spots) + "The exam is done", spoken), spoken
+    assert "murmur heard" not in spoken.lower()
+    assert_no_speech_was_sent(page)
 
 
 @pytest.mark.slow

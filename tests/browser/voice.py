@@ -64,6 +64,7 @@ let relay;
 Object.defineProperty(window, "pcgwebRelay", {
   get: () => relay && ((request) => (note(request.chunk), relay(request))),
   set: (value) => (relay = value),
+  configurable: true,
 });
 setInterval(() => speech.captions.push(document.querySelector(".pcg-caption")?.textContent ?? ""), 200);
 }"""
