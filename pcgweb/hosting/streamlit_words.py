@@ -9,6 +9,7 @@ from pcgweb.language import script_messages, translatable
 
 # By the key under which web/streamlit_words.js knows Streamlit's wording.
 _MESSAGES = {
+    "skip": translatable("Skip to main content"),
     "upload": translatable("Upload"),
     "limit": translatable("{size} MB per file"),
     "drop": translatable("Drop the files here"),

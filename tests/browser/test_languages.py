@@ -25,9 +25,9 @@ _READ = """() => {
     const found = [];
     const walk = node => {
         if (node.nodeType === Node.TEXT_NODE) return found.push(node.data);
-        if (node.matches?.('style, script, noscript, [translate=no], option[lang], .st-key-preload')) return;
+        if (node.matches?.('style, script, [translate=no], option[lang], .st-key-preload')) return;
         if (node.checkVisibility?.() === false && getComputedStyle(node).display !== 'contents') return;
-        for (const name of ['alt', 'aria-label', 'placeholder', 'title']) found.push(node.getAttribute?.(name));
+        found.push(...['alt', 'aria-label', 'placeholder', 'title'].map(name => node.getAttribute?.(name)));
         [...node.childNodes, ...(node.shadowRoot?.childNodes ?? [])].forEach(walk);
     };
     walk(document.body);
@@ -35,7 +35,7 @@ _READ = """() => {
 }"""
 _CUT_SHORT = """() => [...document.querySelectorAll('button p, label p')]
     .filter(text => text.checkVisibility() && text.closest('button, label').clientWidth > 1)
-    .filter(text => text.scrollWidth > text.clientWidth + 1 || text.parentNode.scrollWidth > text.parentNode.clientWidth + 1)
+    .filter(text => [text, text.parentNode].some(box => box.scrollWidth > box.clientWidth + 1))
     .map(text => text.textContent)"""
 _NAMES = re.compile(
     r"\w+\.(wav|raw)|\.(pcg|hea|tsv)|\w+-(forest|cnn|lstm)(-lstm)?"
@@ -75,7 +75,7 @@ def test_each_visitor_has_a_language_and_changing_it_loses_nothing(server, visit
         page, in_language("pt", "Position of recording {number}", number=5), in_language("pt", "Leave out")
     )
     switch_to(page, "fr")
-    expect(page.get_by_role("combobox").last).to_have_value(in_language("fr", "Leave out"))
+    expect(page.locator(".st-key-card_matching").get_by_role("combobox").last).to_have_value(in_language("fr", "Leave out"))
     press(page, "match")
     page.locator(".st-key-details summary").click()
     choose(page, in_language("fr", "Symptoms"), in_language("fr", "Fever"))

@@ -17,7 +17,8 @@ COMMANDS = {
     "exam": ("exam", "--aortic", "normal.wav", "--mitral", "murmur.wav", "--tricuspid", "report.pdf"),
     "batch": ("batch", "people.csv", "--jobs", "1"),
 }
-NAMES = re.compile(r"\w+\.(wav|pdf)|feature-forest|PDF|WAV|FLAC|M4A|MP3")
+# Of files, methods and data sets, and codes.
+NAMES = re.compile(r"\w+\.(wav|pdf)|feature-forest|not_audio|mvp|BMD-HS|PDF|WAV|FLAC|M4A|MP3")
 
 
 @pytest.fixture(autouse=True)

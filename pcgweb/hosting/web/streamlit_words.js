@@ -5,6 +5,7 @@ import { translator } from "./messages.js";
 const testId = (id) => `[data-testid=${id}]`;
 // Where to look, and there each wording with its message's key. These places hold nothing that a person typed.
 const TEXTS = [
+  ["a[href^='#'], [data-testid^=stSkip]", { skip: /^Skip to main content$/ }],
   [testId("stFileUploaderDropzone") + " button", { upload: /^Upload$/ }],
   [testId("stFileUploaderDropzone"), { limit: /^(?<size>\d+)MB per file$/, drop: /^Drag and drop (files|a file) here$/ }],
   [testId("InputInstructions"), { apply: /^Press Enter to \w+( form)?$/, applyText: /^Press (?<key>\S+)\+Enter to \w+( form)?$/ }],

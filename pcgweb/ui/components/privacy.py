@@ -7,7 +7,7 @@ from pcgweb.ui.state.destination import current_destination
 _PLAIN = translatable("Recordings stay in this tab and in the server's memory.")
 _SHARING = translatable(
     "While you share live, the listeners whom you allow hear your recordings and your voice, and see the "
-    "results. Sharing stores nothing on the server."
+    "results. Sharing stores no sound on the server."
 )
 
 

@@ -184,7 +184,7 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
             (tr("Systole, diastole"), f"{rhythm.systole_s * 1000:.0f}, {rhythm.diastole_s * 1000:.0f} ms")
         )
     if analysis.murmur_probability is not None:
-        pairs.append((tr("Chance of a murmur"), percent(analysis.murmur_probability).capitalize()))
+        pairs.append((tr("Chance of a murmur"), percent(analysis.murmur_probability)))
     return pairs
 
 

@@ -42,6 +42,7 @@ def draw(page: PageState) -> None:
                 options,
                 index=options.index(proposed),
                 format_func=partial(_option_name, take),
+                placeholder=tr("Choose an option"),
                 key=_key(page, take),
                 filter_mode=None,
             )

@@ -152,7 +152,9 @@ def _result(page: PageState, position: Position, take: Take) -> None:
         show(tag("h2", tr("The average beat")))
         compare.beats(page.earlier, take)
     with card("clinician"):
-        if clinician.wanted():
+        wanted = clinician.wanted()
+        result.segment_downloads(take)
+        if wanted:
             clinician.one_recording(take)
 
 

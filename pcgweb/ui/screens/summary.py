@@ -181,6 +181,17 @@ def _cautions(exam_state: ExamState, exam: Exam) -> list[str]:
         for take in exam_state.spare
         if take.analysis.verdict is Verdict.MURMUR
     ]
+    if (
+        (destination := current_destination())
+        and destination.retake
+        and len(exam_state.takes) < len(Position)
+    ):
+        cautions.append(
+            tr(
+                "This covers only the recordings in this tab. Those that you sent before may give another "
+                "answer."
+            )
+        )
     if exam.unread and exam.summary.verdict is Verdict.NO_MURMUR:
         cautions.append(
             tr_plural(
@@ -226,6 +237,7 @@ def _further(exam_state: ExamState) -> None:
             range(len(names)),
             format_func=names.__getitem__,
             key=f"further_{exam_state.key}",
+            placeholder=tr("Choose an option"),
             filter_mode=None,
         )
         take = exam_state.further[chosen]
