@@ -75,7 +75,9 @@ def test_each_visitor_has_a_language_and_changing_it_loses_nothing(server, visit
         page, in_language("pt", "Position of recording {number}", number=5), in_language("pt", "Leave out")
     )
     switch_to(page, "fr")
-    expect(page.locator(".st-key-card_matching").get_by_role("combobox").last).to_have_value(in_language("fr", "Leave out"))
+    expect(page.locator(".st-key-card_matching").get_by_role("combobox").last).to_have_value(
+        in_language("fr", "Leave out")
+    )
     press(page, "match")
     page.locator(".st-key-details summary").click()
     choose(page, in_language("fr", "Symptoms"), in_language("fr", "Fever"))

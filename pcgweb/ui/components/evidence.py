@@ -37,7 +37,12 @@ _SHADES = ("rgba(0, 114, 178, 0.2)", "rgba(230, 159, 0, 0.2)")
 def evidence_viewer(take: Take, answer_of: Callable[[Take, str], Prediction] | None = None) -> None:
     """The chosen method's steps, and last its answer if `answer_of` gives one."""
     name = st.selectbox(
-        tr("What a method looked at"), METHOD_NAMES, key="evidence", filter_mode=None, width=320
+        tr("What a method looked at"),
+        METHOD_NAMES,
+        key="evidence",
+        placeholder=tr("Choose an option"),
+        filter_mode=None,
+        width=320,
     )
     try:
         drawings = _drawings(take, name)
