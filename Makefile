@@ -56,8 +56,9 @@ bench: $(VENV)/.has-bench chromium
 	done; exit $$status
 
 load: $(VENV)/.has-dev
-	$(BIN)/python -m benchmarks.load
-	$(BIN)/python -m benchmarks.churn
+	@status=0; for name in load load_replicas churn; do \
+		$(BIN)/python -m benchmarks.$$name || status=1; echo; \
+	done; exit $$status
 
 requirements.txt: pyproject.toml
 	$(PYTHON) -c 'import tomllib; \

@@ -24,6 +24,16 @@ def cold_s(file):
     return time.perf_counter() - start
 
 
+def first_use_s():
+    """Of the five methods in a new process that has analysed a recording, as a server has."""
+    program = (
+        "import time, pcgweb; recording = pcgweb.simulate(seed=1, duration_s=20).recording; "
+        "pcgweb.analyze(recording); start = time.perf_counter(); "
+        "pcgweb.analyze(recording, 'mitral', methods='all'); print(time.perf_counter() - start)"
+    )
+    return float(subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout)
+
+
 def manifest(folder, count):
     rows = (f"{number // FILES_A_SUBJECT},,{number % DISTINCT_FILES}.wav\n" for number in range(count))
     path = folder / "manifest.csv"
@@ -55,11 +65,13 @@ def results(folder, count):
         median_s = statistics.median(cold_s(folder / file) for _ in range(5))
         yield Result(f"Cold pcgweb analyze, {name}", median_s, "s", at_most=1.5)
 
+    yield Result("First use of the five methods in a new process", first_use_s(), "s", at_most=2)
+
     path = manifest(folder, count)
     (one_s, _), (two_s, sizes_mb) = batch(path, 1, count), batch(path, 2, count)
     basis = f"{two_s:.1f} s against {one_s:.1f} s"
     yield Result(
-        f"Batch of {count:,} files, two cores against one", one_s / two_s, "x", at_least=1.7, basis=basis
+        f"Batch of {count:,} files, two cores against one", one_s / two_s, "x", at_least=1.8, basis=basis
     )
     basis = f"{max(sizes_mb):.0f} MB against {sizes_mb[0]:.0f} MB"
     yield Result(

@@ -47,7 +47,7 @@ def against_biosppy(name, data):
         print(f"{name}: not compared, since BioSPPy raised {error!r}")
         return
     basis = f"{ours_s * 1000:.1f} ms against {theirs_s * 1000:.0f} ms"
-    yield Result(f"Faster than BioSPPy: {name}", theirs_s / ours_s, "x", at_least=60, basis=basis)
+    yield Result(f"Faster than BioSPPy: {name}", theirs_s / ours_s, "x", at_least=150, basis=basis)
 
 
 def peak_mb(data):

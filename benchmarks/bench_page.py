@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
+from benchmarks.targets import Result, percentile_95, report
 from tests.browser.driver import (
     begin,
     button,
@@ -26,6 +27,7 @@ from tests.browser.driver import (
 from tests.browser.rig import Server, launch_chromium, new_page
 
 EXAMS = 10
+EMPTY_APP = "benchmarks/empty_app.py"
 POSITIONS = ("Aortic", "Pulmonic", "Tricuspid", "Mitral")
 
 _STOPWATCH = """([event, title, selector]) => {
@@ -38,11 +40,11 @@ _STOPWATCH = """([event, title, selector]) => {
         requestAnimationFrame(look);
     }, { capture: true, once: true }));
 }"""
-_FIGURE = "[class*=st-key-timeline_] .heatmaplayer image"
+_FIGURE = ".pcg-timeline[data-drawn]"
 
 
 def timed_ms(page, event, act, title, selector):
-    page.evaluate("document.querySelectorAll('[class*=st-key-timeline_] image').forEach(old => old.remove())")
+    page.evaluate("document.querySelectorAll('.pcg-timeline').forEach(old => delete old.dataset.drawn)")
     page.evaluate(_STOPWATCH, [event, title, selector])
     act()
     elapsed_ms = page.evaluate("window.stopwatch")
@@ -65,7 +67,6 @@ def one_exam(page, frames, files):
     uploads_ms, clicks_ms, sizes_kb = [], [], []
     begin(page)
     for position, file in zip(POSITIONS, files, strict=True):
-        page.locator(".st-key-preload .js-plotly-plot").wait_for(state="attached")
         frames.clear()
         uploads_ms.append(timed_ms(page, "change", lambda file=file: upload(page, file), position, _FIGURE))
         sizes_kb.append(sum(len(frame) for frame in frames if b"pcgweb_storage" not in frame) / 1e3)
@@ -77,16 +78,28 @@ def one_exam(page, frames, files):
     return uploads_ms, clicks_ms, sizes_kb
 
 
-def measure(browser, files):
-    """Rows of name, value, target and unit."""
+def floor_ms(browser):
+    """Clicks in an app with one button."""
+    with Server(app=EMPTY_APP) as server:
+        page = new_page(browser)
+        page.goto(server.url)
+        click = button(page, "Next").click
+        page.get_by_text("Run 1").wait_for()
+        times_ms = [timed_ms(page, "click", click, f"Run {run}", "h1") for run in range(2, 42)]
+        page.context.close()
+    return times_ms
+
+
+def results(browser, files):
+    empty_ms = floor_ms(browser)
     page = new_page(browser)
     started = time.perf_counter()
     with Server() as server:
         page.goto(server.url)
         button(page, "No, start the exam").wait_for()
-        yield "Cold server to first page", time.perf_counter() - started, 5, "s"
+        yield Result("Cold server to first page", time.perf_counter() - started, "s", at_most=5)
         wait_until_idle(server)
-        yield "Server memory, idle", megabytes(server), 350, "MB"
+        yield Result("Server memory, idle", megabytes(server), "MB", at_most=350)
         page.context.close()
 
         measured = []
@@ -98,34 +111,27 @@ def measure(browser, files):
         uploads_ms, clicks_ms, sizes_kb = (
             [x for exam in kind for x in exam] for kind in zip(*measured, strict=True)
         )
-        for name, times_ms, target in (
-            ("Upload to result drawn", uploads_ms, 1000),
-            ("Click", clicks_ms, 300),
-        ):
-            yield f"{name}, median", statistics.median(times_ms), target, "ms"
-            yield f"{name}, 95th percentile", statistics.quantiles(times_ms, n=20)[-1], target, "ms"
-        yield "Sent for one position's figures, most", max(sizes_kb), 500, "kB"
-        yield f"Server memory, {EXAMS} exams open", megabytes(server), 690, "MB"
+        for name, of in (("median", statistics.median), ("95th percentile", percentile_95)):
+            yield Result(f"Upload to result drawn, {name}", of(uploads_ms), "ms", at_most=1000)
+            basis = f"{of(clicks_ms) / of(empty_ms):.1f} times an empty app's {of(empty_ms):.0f} ms"
+            yield Result(f"Click, {name}", of(clicks_ms), "ms", at_most=200, basis=basis)
+        yield Result("Sent for one position's figures, most", max(sizes_kb), "kB", at_most=500)
+        yield Result(f"Server memory, {EXAMS} exams open", megabytes(server), "MB", at_most=500)
 
         go(page, "Summary")
         download(page, "PDF report")
+        began = time.perf_counter()
         switch(page, "Clinician view")
         page.get_by_text("Second stage").wait_for()
-        yield "The same, after a PDF and the clinician view", megabytes(server), 690, "MB"
-
-
-def main():
-    missed = False
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        files = exam_files(Path(folder), duration_s=20, rate_hz=48_000)
-        print("Simulated exams of four 20 s recordings at 48 kHz")
-        with launch_chromium(playwright) as browser:
-            for name, value, target, unit in measure(browser, files):
-                missed |= value >= target
-                outcome = "met" if value < target else "MISSED"
-                print(f"{name:<46}{value:>8.1f} {unit:<3} target {target:>4} {unit:<3} {outcome}", flush=True)
-    return int(missed)
+        yield Result("First clinician view of a whole exam", time.perf_counter() - began, "s", at_most=2)
+        yield Result("Server memory after that and a PDF", megabytes(server), "MB", at_most=500)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    print("Simulated exams of four 20 s recordings at 48 kHz")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        sync_playwright() as playwright,
+        launch_chromium(playwright) as browser,
+    ):
+        sys.exit(report(results(browser, exam_files(Path(folder), duration_s=20, rate_hz=48_000))))

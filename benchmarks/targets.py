@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Result:
@@ -19,6 +21,10 @@ class Result:
         return self.value <= self.at_most if self.at_least is None else self.value >= self.at_least
 
 
+def percentile_95(values):
+    return float(np.percentile(values, 95))
+
+
 def report(results):
     """Prints each result as it comes, and gives the exit status: 1 if a target was missed."""
     missed = False
@@ -27,7 +33,7 @@ def report(results):
         target = f"at most {result.at_most}" if result.at_least is None else f"at least {result.at_least}"
         outcome = "met" if result.met else "MISSED"
         line = (
-            f"{result.name:<52}{result.value:>8.2f} {result.unit:<3} {target:<13} {outcome:<7}{result.basis}"
+            f"{result.name:<58}{result.value:>8.2f} {result.unit:<3} {target:<13} {outcome:<7}{result.basis}"
         )
         print(line.rstrip(), flush=True)
     return int(missed)

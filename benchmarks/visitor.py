@@ -9,6 +9,7 @@ import itertools
 import json
 import re
 import secrets
+import ssl
 import time
 from dataclasses import dataclass, field
 
@@ -25,6 +26,7 @@ from pcgweb.capture.widget import CARD_KEY, RELAY_KEY
 from pcgweb.errors import PcgError
 from pcgweb.hosting.serialization import deserialize
 from pcgweb.settings import Settings
+from pcgweb.ui.clinic.cookies import BROWSER_COOKIE
 
 RATE_HZ = 8000
 TIMEOUT_S = 120
@@ -42,13 +44,16 @@ class Live:
 
 
 class Visitor:
-    def __init__(self, url, query=""):
+    def __init__(self, url, query="", certificate=None):
+        """`certificate` is the file of the one that an HTTPS server shows."""
+        self._tls = certificate and ssl.create_default_context(cafile=certificate)
         self._url = url
         self._query = query
         self._turn = asyncio.Lock()
         self._polled = {}
         self._http = requests.Session()
         self._http.trust_env = False
+        self._http.verify = str(certificate) if certificate else True
         self._deltas = {}
         self._numbers = itertools.count(1)
         self._connection = self._session = None
@@ -57,7 +62,15 @@ class Visitor:
     async def __aenter__(self):
         await asyncio.to_thread(self._http.get, f"{self._url}/_stcore/health")
         stream = f"{self._url.replace('http', 'ws')}/_stcore/stream"
-        self._socket = await connect(stream, subprotocols=["streamlit"], max_size=None, proxy=None)
+        cookies = {**self._http.cookies, BROWSER_COOKIE: secrets.token_urlsafe(32)}
+        self._socket = await connect(
+            stream,
+            subprotocols=["streamlit"],
+            max_size=None,
+            proxy=None,
+            ssl=self._tls,
+            additional_headers={"Cookie": "; ".join(map("=".join, cookies.items()))},
+        )
         await self._rerun()
         return self
 
@@ -85,7 +98,8 @@ class Visitor:
         """What the server asked this tab to hold, by position, or by name for any further ones."""
         components = (delta.new_element.bidi_component for delta in self._deltas.values())
         items = [json.loads(c.json) for c in components if c.component_name == "pcgweb_storage"]
-        return {item["name"]: deserialize(item["text"]) for item in items if "others" not in item}
+        takes = {item["name"]: deserialize(item["text"]) for item in items if "others" not in item}
+        return {name.rpartition("/")[2]: take for name, take in takes.items() if take}
 
     async def click(self, key, *others):
         await self._rerun(WidgetState(id=self._widget(key)[0].id, trigger_value=True), *others)

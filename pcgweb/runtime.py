@@ -106,8 +106,7 @@ def load_model(name: str, models: ModelsDir = None) -> Model:
 def load_card(name: str, models: ModelsDir = None) -> Card:
     """The card that `load_model` would use, without the cost of opening the model."""
     folder = _folder_of(name, models)
-    _stamps(folder, name)
-    return _read_card(folder, name)
+    return _read_card(folder, name, _stamps(folder, name))
 
 
 def _folder_of(name: str, models: ModelsDir) -> Path:
@@ -126,25 +125,26 @@ def _files(folder: Path, name: str) -> tuple[Path, Path]:
 
 
 def _stamps(folder: Path, name: str) -> tuple[int, ...]:
-    """Modification times, so that a model trained again is read again."""
+    """Modification times and sizes, so that a model trained again is read again."""
     model, card = _files(folder, name)
     if not model.is_file():
         raise _refusal(english("The model {name} is missing from {folder}.", name=model.name, folder=folder))
     if not card.is_file():
         raise _refusal(english("The card {name} is missing from {folder}.", name=card.name, folder=folder))
-    return tuple(file.stat().st_mtime_ns for file in _files(folder, name))
+    return tuple(each for stat in (model.stat(), card.stat()) for each in (stat.st_mtime_ns, stat.st_size))
 
 
 @lru_cache(maxsize=16)
-def _open(folder: Path, name: str, _stamps: tuple[int, ...]) -> Model:
-    card = _read_card(folder, name)
+def _open(folder: Path, name: str, stamps: tuple[int, ...]) -> Model:
+    card = _read_card(folder, name, stamps)
     onnx = _files(folder, name)[0].read_bytes()
     if hashlib.sha256(onnx).hexdigest() != card.sha256:
         raise _refusal(english("{name}.onnx does not match the SHA-256 in its card.", name=name))
     return Model.of(card, onnx)
 
 
-def _read_card(folder: Path, name: str) -> Card:
+@lru_cache(maxsize=16)
+def _read_card(folder: Path, name: str, _stamps: tuple[int, ...]) -> Card:
     try:
         fields = json.loads(_files(folder, name)[1].read_bytes())
     except (OSError, ValueError, RecursionError) as error:

@@ -63,8 +63,8 @@ class Settings(BaseSettings):
     clinic_key: SecretStr | None = None
     database_url: Annotated[SecretStr, AfterValidator(_postgresql)] | None = None
 
-    max_sessions: int = Field(default=40, ge=1)
-    max_recordings: int = Field(default=10, ge=1)
+    max_sessions: int = Field(default=60, ge=1)
+    max_recordings: int = Field(default=20, ge=1)
     max_shares: int = Field(default=5, ge=1)
 
     capture: Literal["auto", "webrtc", "websocket"] = "auto"

@@ -135,7 +135,7 @@ def read_record(
 
 
 def _parse(data: bytes) -> tuple[re.Match[str], list[_Channel]] | None:
-    if len(data) > _MAX_HEADER_BYTES:
+    if len(data) > _MAX_HEADER_BYTES or b"\0" in data[:16]:
         return None
     text = data.decode("utf-8-sig", "replace")
     lines = [line for line in map(str.strip, text.splitlines()) if line and not line.startswith("#")]

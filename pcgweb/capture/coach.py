@@ -1,16 +1,18 @@
 """What to tell the person while they record, from the same analysis that gives the verdict."""
 
 from enum import StrEnum
+from statistics import median
 
 import numpy as np
 from pydantic import computed_field
 
-from pcgweb.analysis import Analysis, analyze
 from pcgweb.capture.speech import hears_speech
 from pcgweb.language import english
 from pcgweb.recording import Recording, Value
-from pcgweb.runtime import ModelsDir
+from pcgweb.runtime import ModelsDir, load_model
+from pcgweb.screening.calibration import Calibration
 from pcgweb.screening.findings import Fault
+from pcgweb.screening.verdict import Decision, decide_murmur, measure
 
 ENOUGH_BEATS = 10
 ENOUGH_S = 8.0
@@ -70,7 +72,7 @@ def cue_for(recording: Recording, models: ModelsDir = None) -> Cue:
         return Cue.TALKING
     if recording.duration_s < _FIRST_JUDGED_S:
         return Cue.LISTENING
-    recent = analyze(_last(recording, RECENT_S), models=models)
+    recent = _decide(_last(recording, RECENT_S), models)
     faults = recent.quality.faults
     if faults and faults[0] in _DEVICE_CUES:
         return _DEVICE_CUES[faults[0]]
@@ -78,7 +80,7 @@ def cue_for(recording: Recording, models: ModelsDir = None) -> Cue:
         return Cue.TOO_LOUD
     if Fault.TOO_QUIET in faults:
         return Cue.TOO_QUIET
-    if _still_beating(recent):
+    if _still_beating(recent, min(recording.duration_s, RECENT_S)):
         return Cue.GOOD
     if Fault.NO_HEARTBEAT in faults:
         return Cue.NO_HEARTBEAT
@@ -89,18 +91,24 @@ def cue_for(recording: Recording, models: ModelsDir = None) -> Cue:
 
 def share_recorded(recording: Recording, models: ModelsDir = None) -> float:
     """How near a recording is to enough. It is 1 only when the analysis would give an answer."""
-    quality = analyze(recording, models=models).quality
+    quality = _decide(recording, models).quality
     share = min(quality.clean_beats / ENOUGH_BEATS, recording.duration_s / ENOUGH_S)
     return min(share, 1.0 if quality.usable else 0.9)
 
 
-def _still_beating(analysis: Analysis) -> bool:
+def _decide(recording: Recording, models: ModelsDir) -> Decision:
+    """The analysis as far as its verdict. The rhythm and the murmur's description would add a third."""
+    model = load_model("screening", models)
+    return decide_murmur(measure(recording, model), Calibration.of(model.card))
+
+
+def _still_beating(decision: Decision, duration_s: float) -> bool:
     """Whether the clean beats reach the end, but for the beat that is cut off there."""
     # A borderline sound is well recorded, and more of it may settle the answer.
-    if set(analysis.quality.faults) - {Fault.BORDERLINE} or not analysis.segments:
+    if set(decision.quality.faults) - {Fault.BORDERLINE} or not decision.beats:
         return False
-    beat_s = 60 / (analysis.heart_rate_bpm or 60)
-    return analysis.duration_s - analysis.segments[-1].end_s < beat_s + 0.5
+    beat_s = median([beat.edges_s[4] - beat.edges_s[0] for beat in decision.beats if beat.closed] or [1.0])
+    return duration_s - decision.beats[-1].edges_s[4] < beat_s + 0.5
 
 
 def _last(recording: Recording, duration_s: float) -> Recording:

@@ -26,11 +26,11 @@ def hears_speech(recording: Recording) -> bool:
     spectra = np.abs(np.fft.rfft(frames, 2 * size))
     hz = np.fft.rfftfreq(2 * size, 1 / recording.rate_hz)
     speech, murmur = (spectra * ((low <= hz) & (hz < high)) for low, high in (_SPEECH_HZ, _MURMUR_HZ))
-    # Of the magnitude, not the power, so that one strong resonance does not pass for a row of harmonics.
-    correlation = np.fft.irfft(speech)
-    lags = slice(recording.rate_hz // _PITCH_HZ[1], recording.rate_hz // _PITCH_HZ[0])
-    pitched = correlation[:, lags].max(axis=1) > 0.3 * correlation[:, 0]
     energy = np.square(speech).sum(axis=1)
     audible = energy > max((size * _QUIETEST_RMS) ** 2, 8 * np.percentile(energy, 10))
     not_a_tail = energy > 0.2 * np.square(murmur).sum(axis=1)
-    return bool(np.mean(pitched & audible & not_a_tail) >= 0.2)
+    # Of the magnitude, not the power, so that one strong resonance does not pass for a row of harmonics.
+    correlation = np.fft.irfft(speech[audible & not_a_tail])
+    lags = slice(recording.rate_hz // _PITCH_HZ[1], recording.rate_hz // _PITCH_HZ[0])
+    pitched = correlation[:, lags].max(axis=1) > 0.3 * correlation[:, 0]
+    return bool(pitched.sum() / len(frames) >= 0.2)

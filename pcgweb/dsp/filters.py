@@ -1,5 +1,7 @@
 """Filters, designed at the rate of the sound that they are given."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
@@ -27,11 +29,15 @@ def bandpass(samples: NDArray[np.floating], rate_hz: int, low_hz: float, high_hz
         >>> bool(np.abs(pcgweb.bandpass(offset, 2000, 20, 400)).max() < 1e-6)
         True
     """
-    if high_hz < rate_hz / 2:
-        sections = signal.butter(4, [low_hz, high_hz], "bandpass", fs=rate_hz, output="sos")
-    else:
-        sections = signal.butter(4, low_hz, "highpass", fs=rate_hz, output="sos")
+    sections = _sections(float(rate_hz), float(low_hz), float(high_hz))
     if len(samples) < 2:
         return np.zeros(len(samples), np.float32)
     padding = min(len(samples) - 1, round(3 * rate_hz / low_hz))
     return np.asarray(signal.sosfiltfilt(sections, samples, padlen=padding), np.float32)
+
+
+@lru_cache(maxsize=32)
+def _sections(rate_hz: float, low_hz: float, high_hz: float) -> NDArray[np.float64]:
+    if high_hz < rate_hz / 2:
+        return np.asarray(signal.butter(4, [low_hz, high_hz], "bandpass", fs=rate_hz, output="sos"))
+    return np.asarray(signal.butter(4, low_hz, "highpass", fs=rate_hz, output="sos"))

@@ -1,13 +1,18 @@
 """The continuous wavelet transform with analytic wavelets. PyWavelets has neither bump nor Morse."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from pcgweb.errors import PcgError
 
 _Curve = NDArray[np.float32]
+
+# Further than this share of its centre frequency from it, the Morlet wavelet is below -60 dB.
+_MORLET_REACH = 0.65
 
 
 def _morlet(ratio: _Curve) -> _Curve:
@@ -68,3 +73,35 @@ def scalogram(
         responses = WAVELETS[wavelet](hz / centres[first : first + rows, None])
         magnitudes[first : first + rows] = np.abs(fft.ifft(spectrum * responses, size)[:, : len(samples)])
     return magnitudes
+
+
+def scalogram_peaks(
+    samples: NDArray[np.floating], rate_hz: int, frequencies_hz: ArrayLike, step: int
+) -> NDArray[np.float32]:
+    """The Morlet scalogram's highest magnitude in each `step` samples. The ends wrap round, so pad them.
+
+    Each band is shifted down to zero, where it needs a fraction of the samples that `scalogram` works out.
+    """
+    from scipy import fft
+
+    centres = np.asarray(frequencies_hz, np.float32)
+    columns = -(-len(samples) // step)
+    length = fft.next_fast_len(columns, real=True)
+    bin_hz = rate_hz / (length * step)
+    lowest_hz = (1 - _MORLET_REACH) * centres
+    widths_hz = np.minimum((1 + _MORLET_REACH) * centres, rate_hz / 2) - lowest_hz
+    per_column = 2 ** np.ceil(np.log2(np.maximum(widths_hz * step / rate_hz, 2))).astype(int)
+    spectrum = np.pad(fft.rfft(samples.astype(np.float32), length * step), (0, per_column.max() * length))
+    peaks = np.empty((len(centres), columns), np.float32)
+    for count in np.unique(per_column).tolist():
+        rows = per_column == count
+        firsts = (lowest_hz[rows] / bin_hz).astype(int)
+        bins = firsts[:, None].astype(np.float32) + np.arange(count * length, dtype=np.float32)
+        bands = sliding_window_view(spectrum, count * length)[firsts]
+        bands *= _morlet(bins * (bin_hz / centres[rows, None]))
+        magnitudes = np.abs(fft.ifft(bands, overwrite_x=True))
+        highest = reduce(np.maximum, (magnitudes[:, first::count] for first in range(count)))
+        # A rising sound is highest at the column's end, where the next one starts.
+        highest[:, :-1] = np.maximum(highest[:, :-1], magnitudes[:, count::count])
+        peaks[rows] = highest[:, :columns] * (2 * count / step)
+    return peaks

@@ -14,9 +14,14 @@ _ESCAPE = re.compile(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.($|[/\\])")
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError)
 
 
-def damaged(problem: str) -> PcgError:
+def refusal(problem: str) -> PcgError:
     advice = english("Save or copy it again.")
     return PcgError("bad_exam", f"{problem} {advice}")
+
+
+def damaged(cause: str) -> PcgError:
+    """As `refusal`, from a part of a sentence, which cannot be translated."""
+    return refusal(f"This exam file is damaged: {cause}.")  # not translated
 
 
 class Archive:
@@ -29,16 +34,16 @@ class Archive:
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except _ZIP_ERRORS:
-            raise damaged(english("This exam file is damaged: it is incomplete.")) from None
+            raise refusal(english("This exam file is damaged: it is incomplete.")) from None
         self.names = self._zip.namelist()
         if any(map(_ESCAPE.search, self.names)):
-            raise damaged(english("This exam file is damaged: it names a file outside itself."))
+            raise refusal(english("This exam file is damaged: it names a file outside itself."))
         if len(set(self.names)) < len(self.names):
-            raise damaged(english("This exam file is damaged: it holds two files of one name."))
+            raise refusal(english("This exam file is damaged: it holds two files of one name."))
 
     def read(self, name: str, max_bytes: int) -> bytes:
         if name not in self.names:
-            raise damaged(english("This exam file is damaged: {name} is missing.", name=name))
+            raise refusal(english("This exam file is damaged: {name} is missing.", name=name))
         member = self._zip.getinfo(name)
         if member.file_size > max_bytes:
             raise PcgError(
@@ -47,13 +52,13 @@ class Archive:
             )
         # zipfile cannot bound the output of the other methods.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise damaged(
+            raise refusal(
                 english("This exam file is damaged: {name} is packed by an unknown method.", name=name)
             )
         try:
             with self._zip.open(member) as file:
                 return file.read(member.file_size + 1)
         except _ZIP_ERRORS:
-            raise damaged(
+            raise refusal(
                 english("This exam file is damaged: {name} cannot be unpacked.", name=name)
             ) from None

@@ -12,7 +12,7 @@ from pcgweb.audio.limits import MAX_FILE_BYTES, MAX_SAMPLES, check_duration
 from pcgweb.audio.source import Source, read_source
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.exam import stored_audio
-from pcgweb.exam.archive import Archive, damaged
+from pcgweb.exam.archive import Archive, refusal
 from pcgweb.exam.exam import Exam, Take, Unread
 from pcgweb.exam.record import ExamRecord, writable
 from pcgweb.exam.schema import (
@@ -187,7 +187,7 @@ def _parse(text: bytes) -> StoredExam:
         return StoredExam.model_validate_json(text)
     except ValidationError as error:
         place = error.errors(include_url=False, include_context=False, include_input=False)[0]["loc"]
-        raise damaged(
+        raise refusal(
             english(
                 "This exam file is damaged: {name} has a missing or wrong {field!r}.",
                 name=_INDEX,

@@ -6,7 +6,7 @@ import numpy as np
 import soundfile
 
 from pcgweb.audio.encode import encode
-from pcgweb.exam.archive import Archive, damaged
+from pcgweb.exam.archive import Archive, refusal
 from pcgweb.exam.schema import StoredAudio
 from pcgweb.language import english
 from pcgweb.recording import Recording, Samples
@@ -36,7 +36,7 @@ def unpack(archive: Archive, audio: StoredAudio) -> Samples:
                         return samples
         except soundfile.SoundFileError:
             pass
-    raise damaged(
+    raise refusal(
         english(
             "This exam file is damaged: {name} is not the sound that the exam describes.", name=audio.path
         )

@@ -11,7 +11,7 @@ from pcgweb.export.sheet import ACCENT, INK, MARGIN, MUTED, RULE, TINT, WIDTH, S
 from pcgweb.language import tr, tr_plural
 from pcgweb.presentation import plot_data
 from pcgweb.presentation.interval_plot import CAPTION, IntervalPlot
-from pcgweb.presentation.scalogram_image import clearest_span_s, scalogram_image
+from pcgweb.presentation.scalogram_image import scalogram_image
 from pcgweb.presentation.wording import STATE_NAMES
 from pcgweb.recording import Segment, State, Stretch
 
@@ -47,7 +47,7 @@ def draw_recording(
     sheet: Sheet, view: plot_data.PlotData, analysis: Analysis, y: float, height: float
 ) -> None:
     """The waveform over the scalogram on one time axis, and the averaged beat beside them."""
-    span_s = clearest_span_s(analysis, _SHOWN_S)
+    span_s = plot_data.clearest_span_s(analysis, _SHOWN_S)
     x, width = MARGIN + _AXIS_WIDTH, WIDTH - _AXIS_WIDTH - _BEAT_WIDTH - _GAP
     height -= _AXIS_HEIGHT
     upper = _Axes(x, y, width, 0.55 * height - 0.5, *span_s)

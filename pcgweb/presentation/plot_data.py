@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from pcgweb.analysis import Analysis
 from pcgweb.dsp.envelopes import shannon_envelope
 from pcgweb.dsp.filters import bandpass
-from pcgweb.dsp.wavelets import scalogram
+from pcgweb.dsp.wavelets import scalogram_peaks
 from pcgweb.recording import Recording, Samples, Segment, State, Stretch
 
 # From Okabe and Ito's palette, and viridis: both hold up in colour blindness.
@@ -24,6 +25,7 @@ MURMUR_COLOUR = "#d55e00"
 NOISE_COLOUR = "#5d6670"
 SCALOGRAM_COLOURS = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
 SCALOGRAM_RANGE_DB = 40
+THUMBNAIL_S = 4
 
 _RATE_HZ = 2000
 _BAND_HZ = (20, 800)
@@ -81,6 +83,14 @@ class PlotData:
     beat: AverageBeat | None
 
 
+@dataclass(frozen=True)
+class Thumbnails:
+    """What the summary draws. The scalogram is of the clearest THUMBNAIL_S alone."""
+
+    scalogram: Scalogram
+    beat: AverageBeat | None
+
+
 def plot_data(recording: Recording, analysis: Analysis) -> PlotData:
     samples = _heart_band(recording, analysis)
     envelope = np.asarray(shannon_envelope(samples, _RATE_HZ), dtype=np.float32)
@@ -93,14 +103,32 @@ def plot_data(recording: Recording, analysis: Analysis) -> PlotData:
     )
 
 
+def thumbnails(recording: Recording, analysis: Analysis) -> Thumbnails:
+    samples = _heart_band(recording, analysis)
+    start_s, end_s = clearest_span_s(analysis, THUMBNAIL_S)
+    return Thumbnails(_scalogram(samples[_index(start_s) : _index(end_s)]), _average_beat(samples, analysis))
+
+
+def clearest_span_s(analysis: Analysis, length_s: int) -> tuple[float, float]:
+    """The whole recording if it is short, else the stretch that holds most murmur, or most clean beats."""
+    if analysis.duration_s <= length_s + 1:
+        return 0, max(analysis.duration_s, 1)
+    marks = (analysis.murmur and analysis.murmur.stretches) or analysis.segments
+    marks_s = np.sort([mark.start_s for mark in marks])
+    starts_s = np.arange(int(analysis.duration_s - length_s) + 1)
+    start_s = int(np.argmax(marks_s.searchsorted(starts_s + length_s) - marks_s.searchsorted(starts_s)))
+    return start_s, start_s + length_s
+
+
 def _heart_band(recording: Recording, analysis: Analysis) -> Samples:
     """The band of heart sounds, scaled by the clean beats so that one bump does not flatten them."""
     samples = recording.resampled(_RATE_HZ).samples
     if len(samples) < _RATE_HZ // 10 or not np.ptp(recording.samples):
         return np.zeros(max(len(samples), _RATE_HZ // 10), dtype=np.float32)
     band = np.asarray(bandpass(samples - samples.mean(), _RATE_HZ, *_BAND_HZ), dtype=np.float32)
-    clean = [band[_index(s.start_s) : _index(s.end_s)] for s in analysis.segments] or [band]
-    peaks = [float(np.abs(part).max(initial=1e-9)) for part in clean]
+    level = np.abs(band)
+    clean = [level[_index(s.start_s) : _index(s.end_s)] for s in analysis.segments] or [level]
+    peaks = [float(part.max(initial=1e-9)) for part in clean]
     return np.asarray(np.clip(band / np.float32(min(max(peaks), 1.3 * np.quantile(peaks, 0.9))), -1, 1))
 
 
@@ -125,13 +153,12 @@ def extremes(samples: Samples, rate_hz: int) -> Curve:
 def _scalogram(samples: Samples) -> Scalogram:
     size = max(20, math.ceil(len(samples) / _MAX_SCALOGRAM_COLUMNS))
     # In overlapping blocks, since ten minutes at once would take hundreds of megabytes.
-    block, margin = _SCALOGRAM_BLOCK_S * _RATE_HZ // size * size, _RATE_HZ // 4
-    padded = np.pad(samples, margin)
-    columns = []
-    for start in range(0, len(samples), block):
-        magnitudes = scalogram(padded[start : start + block + 2 * margin], _RATE_HZ, _FREQUENCIES_HZ)
-        columns.append(_buckets(np.asarray(magnitudes[:, margin:-margin], np.float32), size).max(axis=2))
-    peaks = np.concatenate(columns, axis=1)
+    block, margin = _SCALOGRAM_BLOCK_S * _RATE_HZ // size * size, math.ceil(_RATE_HZ / 4 / size)
+    padded = np.pad(samples, margin * size)
+    parts = (padded[start : start + block + 2 * margin * size] for start in range(0, len(samples), block))
+    peaks = np.hstack(
+        [scalogram_peaks(part, _RATE_HZ, _FREQUENCIES_HZ, size)[:, margin:-margin] for part in parts]
+    )
     decibels = 20 * np.log10(peaks / max(float(peaks.max()), 1e-9) + 1e-9)
     levels = np.clip(1 + decibels / SCALOGRAM_RANGE_DB, 0, 1) * 255
     return Scalogram(size / _RATE_HZ, _FREQUENCIES_HZ, levels.round().astype(np.uint8))
@@ -166,11 +193,14 @@ def _average_beat(samples: Samples, analysis: Analysis) -> AverageBeat | None:
 def _whole_cycles(segments: Sequence[Segment], duration_s: float) -> list[list[float]]:
     """The five edges of every unbroken S1, systole, S2 and diastole."""
     cycles = []
-    for run in zip(*(segments[i:] for i in range(len(State))), strict=False):
+    states = list(State)
+    for run in zip(*(segments[i:] for i in range(len(states))), strict=False):
+        if [segment.state for segment in run] != states:
+            continue
         edges = [*(segment.start_s for segment in run), run[-1].end_s]
         joined = all(abs(segment.end_s - edge) < 0.03 for segment, edge in zip(run, edges[1:], strict=True))
-        inside = edges[0] >= 0 and edges[-1] <= duration_s + 0.03 and min(np.diff(edges)) > 0
-        if [segment.state for segment in run] == list(State) and joined and inside:
+        in_order = all(before < after for before, after in pairwise(edges))
+        if joined and in_order and edges[0] >= 0 and edges[-1] <= duration_s + 0.03:
             cycles.append(edges)
     return cycles
 

@@ -101,19 +101,41 @@ def find_beats(samples: Samples, model: Model) -> tuple[FrameOutputs, list[Beat]
     return frame_outputs, select_clean_beats(segment_beats(frame_outputs.states), frame_outputs)
 
 
-def decide_screening(
-    measurement: Measurement, calibration: Calibration, rhythm_model: Model | None = None
-) -> Screening:
-    recording, frame_outputs = measurement.recording, measurement.frame_outputs
+@dataclass(frozen=True)
+class Decision:
+    """The answer on murmurs, and the beats that it rests on. `doubted`: the sound may be no heart."""
+
+    verdict: Verdict
+    probability: float | None
+    quality: Quality
+    beats: list[Beat]
+    doubted: bool
+
+
+def decide_murmur(measurement: Measurement, calibration: Calibration) -> Decision:
     failed = _failed_checks(measurement, calibration)
     beats = [] if Fault.NO_HEARTBEAT in failed and measurement.map_outputs else measurement.beats
     probability = calibration.probability(measurement.score) if beats else None
     doubted = _may_be_no_heart(measurement, calibration)
     verdict = decide_verdict(probability, measurement.unsure, calibration, audible=not (failed or doubted))
+    quality = Quality(
+        faults=_faults(measurement, failed, calibration) if verdict is Verdict.INCONCLUSIVE else (),
+        clean_beats=count_beats(beats),
+        noisy=noisy_stretches(beats, measurement.recording.duration_s),
+        hum_hz=measurement.hum_hz,
+    )
+    return Decision(verdict, probability, quality, beats, doubted)
+
+
+def decide_screening(
+    measurement: Measurement, calibration: Calibration, rhythm_model: Model | None = None
+) -> Screening:
+    decision, frame_outputs = decide_murmur(measurement, calibration), measurement.frame_outputs
+    verdict, probability, beats = decision.verdict, decision.probability, decision.beats
     usable = verdict is not Verdict.INCONCLUSIVE
     if not frame_outputs.checks:
         rate, rhythm = heart_rate_bpm(beats, frame_outputs.states), describe_rhythm(beats) if usable else None
-    elif usable or (probability is not None and not doubted):
+    elif usable or (probability is not None and not decision.doubted):
         rate, rhythm = estimate_rhythm(beats, frame_outputs, rhythm_model or load_model(RHYTHM_MODEL))
     else:
         # A rate is given only for what is known to be a heart.
@@ -122,12 +144,7 @@ def decide_screening(
         verdict=verdict,
         murmur_probability=probability if usable else None,
         heart_rate_bpm=rate,
-        quality=Quality(
-            faults=() if usable else _faults(measurement, failed, calibration),
-            clean_beats=count_beats(beats),
-            noisy=noisy_stretches(beats, recording.duration_s),
-            hum_hz=measurement.hum_hz,
-        ),
+        quality=decision.quality,
         rhythm=rhythm,
         murmur=_murmur(measurement, calibration) if verdict is Verdict.MURMUR else None,
         segments=tuple(segment for beat in beats for segment in beat.segments()),

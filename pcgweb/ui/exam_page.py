@@ -1,10 +1,12 @@
 """The exam's page: the layout, and in it the screen that the visitor is on."""
 
 import importlib
+from contextlib import ExitStack
 
 import streamlit as st
 
 from pcgweb.hosting.admission import admit
+from pcgweb.hosting.work_queue import heavy_work
 from pcgweb.recording import Position
 from pcgweb.ui import startup
 from pcgweb.ui.components import download, layout, transfer
@@ -15,11 +17,11 @@ from pcgweb.ui.state.page_state import PageState, Screen, current_page
 
 def draw() -> None:
     page = current_page()
-    with page.lock:
-        _draw(page)
+    with page.lock, ExitStack() as turn:
+        _draw(page, turn)
 
 
-def _draw(page: PageState) -> None:
+def _draw(page: PageState, turn: ExitStack) -> None:
     # Each part has a fixed place, so that one growing never remounts another, least of all the recorder.
     unseen, top = st.container(key="unseen"), st.container(key="top")
     bar, link, offer = (st.container(key=f"live_{key}") for key in ("bar", "link", "offer"))
@@ -30,6 +32,10 @@ def _draw(page: PageState) -> None:
         admitted = admit(began=page.own.begun or sharing.current_share() is not None)
     if admitted:
         transfer.collect(page)
+    if page.files_arrived:
+        page.files_arrived = False
+        # Their first drawing costs as much as their analysis.
+        turn.enter_context(heavy_work())
     with unseen:
         persistence.persist(page)
         layout.move_focus(page)
@@ -44,7 +50,7 @@ def _draw(page: PageState) -> None:
     with bottom:
         layout.footer(page)
     with body:
-        # On demand, so that the first screen does not wait for SciPy and Plotly.
+        # On demand, so that the first screen does not wait for SciPy.
         screen = "position" if isinstance(page.step, Position) else page.step.value
         if page.step not in (Screen.WELCOME, Screen.EMERGENCY):
             # Two threads importing one large package can each see half of it.

@@ -21,10 +21,10 @@ def _load_ahead() -> None:
         importlib.import_module(f"pcgweb.ui.screens.{screen}")
     from pcgweb.presentation.plot_data import plot_data
     from pcgweb.simulator import simulate
-    from pcgweb.ui.components.figures import timeline
+    from pcgweb.ui.components.timeline import timeline
     from pcgweb.ui.state.uploads import take_of
 
     # A model that cannot be loaded is reported on the page, to whoever first needs it.
     with suppress(PcgError):
         take = take_of(simulate(seed=0, duration_s=4).recording, None)
-        timeline(plot_data(take.recording, take.analysis), take.analysis).to_json()
+        timeline(plot_data(take.recording, take.analysis), take.analysis)

@@ -97,8 +97,8 @@ def switch(page, name):
 
 def figure(page):
     """The waveform and scalogram, once drawn."""
-    plot = page.locator("[class*=st-key-timeline_] .js-plotly-plot").first
-    plot.locator(".heatmaplayer image").wait_for()
+    plot = page.locator(".pcg-timeline[data-drawn]").first
+    plot.wait_for()
     return plot
 
 

@@ -105,7 +105,8 @@ def nginx(folder, replicas, *, log_level="warn"):
     """deploy/nginx.conf, with only its ports, its paths and the level of its error log changed."""
     port = free_port()
     certificate = (
-        "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout privkey.pem -out fullchain.pem"
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1 "
+        "-keyout privkey.pem -out fullchain.pem"
     )
     subprocess.run([program("openssl"), *certificate.split()], cwd=folder, check=True, capture_output=True)
     changes = {
@@ -113,12 +114,15 @@ def nginx(folder, replicas, *, log_level="warn"):
         "listen 443": f"listen 127.0.0.1:{port}",
         "/etc/letsencrypt/live/pcgweb.example.org": str(folder),
         "/var/log/nginx/pcgweb.": f"{folder}/",
+        "/var/lib/nginx/pcgweb": f"{folder}/cache",
         "error.log crit": f"error.log {log_level}",
         **{f":{8501 + i}": f":{replica.port}" for i, replica in enumerate(replicas)},
     }
     spools = (f"{name}_temp_path {name};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     (folder / "nginx.conf").write_text(
-        "daemon off; pid nginx.pid; error_log error.log warn; events {}\n"
+        # Started by root, its workers would be another user, who cannot write the cache.
+        f"{'user root;' * (os.geteuid() == 0)} daemon off; pid nginx.pid; "
+        f"error_log error.log warn; events {{}}\n"
         f"http {{ access_log off; {' '.join(spools)}\n{_shipped('nginx.conf', changes)} }}"
     )
     with running([program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "error.log"], listening(port)):

@@ -27,7 +27,7 @@ AXE = Path(find_spec("axe_playwright_python").origin).with_name("axe.min.js")
 SERIOUS = """async () => (await axe.run()).violations
     .filter(violation => ['serious', 'critical'].includes(violation.impact))
     .flatMap(violation => violation.nodes.map(node => `${violation.id}: ${node.html.slice(0, 200)}`))"""
-OVERFLOWING = """() => [...document.querySelectorAll('.stHtml *, .stButton button, .js-plotly-plot')]
+OVERFLOWING = """() => [...document.querySelectorAll('.stHtml *, .stButton button, .js-plotly-plot, canvas')]
     .filter(element => element.getBoundingClientRect().right > innerWidth)
     .map(element => element.outerHTML)"""
 

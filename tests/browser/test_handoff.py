@@ -81,5 +81,5 @@ def test_an_earlier_exam_is_shown_beside_todays(server, visit, tmp_path):
         ["No murmur heard", "Murmur heard"]
     )
     go(page, "Mitral")
-    expect(page.locator(".heatmaplayer image")).to_have_count(2)
+    expect(page.locator(".pcg-timeline[data-drawn]")).to_have_count(2)
     expect(page.locator(".pcg-pair img")).to_have_count(2)

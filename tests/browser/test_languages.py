@@ -25,7 +25,7 @@ _READ = """() => {
     const found = [];
     const walk = node => {
         if (node.nodeType === Node.TEXT_NODE) return found.push(node.data);
-        if (node.matches?.('style, script, [translate=no], option[lang], .st-key-preload')) return;
+        if (node.matches?.('style, script, [translate=no], option[lang]')) return;
         if (node.checkVisibility?.() === false && getComputedStyle(node).display !== 'contents') return;
         found.push(...['alt', 'aria-label', 'placeholder', 'title'].map(name => node.getAttribute?.(name)));
         [...node.childNodes, ...(node.shadowRoot?.childNodes ?? [])].forEach(walk);

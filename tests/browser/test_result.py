@@ -4,10 +4,26 @@ import soundfile
 from playwright.sync_api import expect
 
 from pcgweb.simulator import simulate
-from tests.browser.driver import begin, button, figure, frames_received, heart_file, settle, switch, upload
+from tests.browser.driver import (
+    begin,
+    button,
+    figure,
+    frames_received,
+    heart_file,
+    requests_made,
+    settle,
+    switch,
+    upload,
+)
 
-TRACES = "plot => Object.fromEntries(plot._fullData.map(t => [t.name, Array.from(t.x ?? [])]))"
-RANGE = "plot => plot._fullLayout.xaxis.range"
+RANGE = "plot => plot.timeline.range"
+# At this height of the canvas, each pixel's red, green, blue and opacity.
+ROW = """(canvas, share) =>
+    [...canvas.getContext('2d').getImageData(0, share * canvas.height, canvas.width, 1).data]"""
+
+
+def painted(plot, share):
+    return np.reshape(plot.locator("canvas").evaluate(ROW, share), (-1, 4))
 
 
 def test_the_plot_marks_the_beats_the_murmur_and_the_noise(server, visit, tmp_path):
@@ -18,17 +34,26 @@ def test_the_plot_marks_the_beats_the_murmur_and_the_noise(server, visit, tmp_pa
     page = visit(server)
     begin(page)
     upload(page, tmp_path / "bumped.wav")
-    spans = {
-        name: np.reshape(x, (-1, 2)) for name, x in figure(page).evaluate(TRACES).items() if len(x) % 2 == 0
-    }
+    plot = figure(page)
+    marked = plot.evaluate("plot => plot.timeline.figure.spans")
+    spans = {name: np.array(each["edgesS"]) for name, each in marked.items()}
 
     def true_states(name):
         middles_s = spans[name].mean(axis=1)
         return [s.state for time_s in middles_s for s in heart.segments if s.start_s <= time_s < s.end_s]
 
-    for name, state in {"S1": "s1", "S2": "s2", "Murmur": "systole"}.items():
+    for name, state in {"s1": "s1", "s2": "s2", "murmur": "systole"}.items():
         assert true_states(name).count(state) >= max(12, 0.9 * len(spans[name]))
-    assert any(start_s < 9 < end_s for start_s, end_s in spans["Noise"])
+    assert any(start_s < 9 < end_s for start_s, end_s in spans["noise"])
+    strip, scalogram = painted(plot, 0.55), painted(plot, 0.9)
+
+    def columns(name):
+        return (spans[name].mean(axis=1) / 20 * len(strip)).astype(int)
+
+    assert (strip[columns("murmur")] == [0xD5, 0x5E, 0, 255]).all()
+    assert not strip[columns("diastole")].any()
+    # In viridis, green grows with the level.
+    assert np.median(scalogram[columns("s1"), 1]) > np.median(scalogram[columns("diastole"), 1]) + 80
     expect(page.locator(".pcg-legend")).to_contain_text("Noise, left out")
     expect(page.locator(".st-key-card_findings")).to_contain_text("an ECG can tell", ignore_case=True)
     expect(page.get_by_alt_text("with the murmur from")).to_be_visible()
@@ -45,7 +70,7 @@ def test_a_cursor_follows_playback_through_zoom_and_half_speed(server, visit, tm
     button(page, "Pause").click()
     page.get_by_role("slider", name="Place in the recording").fill("0.5")
     area, cursor = (
-        plot.locator(".heatmaplayer image").bounding_box(),
+        plot.locator("canvas").bounding_box(),
         plot.locator(".pcg-cursor").bounding_box(),
     )
     assert cursor["x"] == pytest.approx(area["x"] + area["width"] / 2, abs=3)
@@ -61,6 +86,27 @@ def test_a_cursor_follows_playback_through_zoom_and_half_speed(server, visit, tm
 
     button(page, "Next").click()
     page.wait_for_function("audio => audio.paused && !audio.ended && audio.currentTime < 79", arg=audio)
+
+
+def test_a_drag_zooms_a_double_click_shows_all_and_no_plotting_library_is_fetched(server, visit, tmp_path):
+    urls = []
+    page = visit(server, prepare=lambda page: requests_made(page, urls))
+    begin(page)
+    upload(page, heart_file(tmp_path / "a.wav", duration_s=20))
+    plot = figure(page)
+    settle(page)
+    plot.scroll_into_view_if_needed()
+    area = plot.locator("canvas").bounding_box()
+    page.mouse.move(area["x"] + area["width"] / 2, area["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(area["x"] + area["width"] / 4, area["y"] + 50)
+    page.mouse.up()
+    assert plot.evaluate(RANGE) == pytest.approx([5, 10], abs=0.05)
+    expect(plot.locator(".pcg-time-ticks")).to_contain_text("7.5")
+    plot.locator("canvas").dblclick()
+    assert plot.evaluate(RANGE) == [0, 20]
+    assert urls
+    assert not [url for url in urls if "plotly" in url.lower()]
 
 
 @pytest.mark.parametrize(("duration_s", "bpm"), [(20, 72), pytest.param(600, 150, marks=pytest.mark.slow)])

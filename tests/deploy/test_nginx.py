@@ -1,5 +1,6 @@
 """deploy/nginx.conf in the real nginx, before replicas that answer with their number until they hang."""
 
+import gzip
 import ssl
 import threading
 import time
@@ -26,6 +27,9 @@ class Replica(BaseHTTPRequestHandler):
         self.send_response(200)
         if "own-cookie" in self.path:
             self.send_header("Set-Cookie", "_streamlit_xsrf=new")
+        if "lasting" in self.path:
+            self.send_header("Content-Type", "application/javascript")
+            self.send_header("Cache-Control", "public, immutable, max-age=31536000")
         self.end_headers()
         self.wfile.write(b"%d" % self.server.number)
 
@@ -61,7 +65,10 @@ def site(tmp_path):
                 connection.request(method, path, headers=headers)
                 response = connection.getresponse()
                 answers.append(response)
-                served_by = int(response.read()) if response.status == 200 else None
+                body = response.read()
+                if response.getheader("Content-Encoding") == "gzip":
+                    body = gzip.decompress(body)
+                served_by = int(body) if response.status == 200 else None
                 return served_by, response.getheader("Set-Cookie", "").partition(";")[0].partition("=")[2]
 
         yield SimpleNamespace(replicas=replicas, ask=ask, answers=answers)
@@ -81,6 +88,14 @@ def test_a_request_leaves_a_hung_replica_and_never_goes_back(site, own, other):
     # A script alone does not move the visitor: their websocket may still be alive.
     assert answers == [(other, str(other))] * 3 + [(other, "")]
     assert sorted(hung.asked) == sorted([PAGE, HEALTH, HEALTH, SCRIPT])
+
+
+def test_scripts_are_compressed_and_cached_and_nothing_else_is_cached(site):
+    for path, served_by in {"/static/lasting.js": [1, 1], "/lasting": [1, 2]}.items():
+        assert [site.ask(path, own, **{"Accept-Encoding": "gzip"})[0] for own in (1, 2)] == served_by
+    assert site.answers[0].getheader("Content-Encoding") == "gzip"
+    assert "immutable" in site.answers[1].getheader("Cache-Control")
+    assert site.replicas[1].asked == ["/lasting"]
 
 
 def test_newcomers_are_spared_a_replica_that_has_hung(site):

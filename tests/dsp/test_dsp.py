@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from pcgweb.dsp.envelopes import moving_mean, shannon_envelope
 from pcgweb.dsp.filters import bandpass
 from pcgweb.dsp.tqwt import inverse_tqwt, tqwt
-from pcgweb.dsp.wavelets import WAVELETS, scalogram
+from pcgweb.dsp.wavelets import WAVELETS, scalogram, scalogram_peaks
 from pcgweb.errors import PcgError
+from pcgweb.simulator import simulate
 
 
 def sine(hz, rate_hz=2000, seconds=2):
@@ -69,3 +70,15 @@ def test_tqwt_bands_lie_where_selesnick_puts_them(q, level):
 def test_too_many_tqwt_levels_are_refused():
     with pytest.raises(PcgError, match="at most 15"):
         tqwt(np.zeros(2800), q=1, redundancy=3, levels=18)
+
+
+@pytest.mark.parametrize("step", [20, 21, 600])
+def test_the_quick_scalogram_peaks_are_those_of_the_full_transform(step):
+    heart = simulate(seed=1, duration_s=8, rate_hz=2000, murmur="holosystolic").recording.samples
+    samples, frequencies_hz = np.pad(heart[: len(heart) // step * step], 30 * step), np.geomspace(20, 800, 40)
+    full = scalogram(samples, 2000, frequencies_hz).reshape(40, -1, step).max(axis=2)
+    quick = scalogram_peaks(samples, 2000, frequencies_hz, step)
+    shown = full > full.max() / 100
+    errors_db = np.abs(20 * np.log10(quick[shown] / full[shown]))
+    assert np.median(errors_db) < 0.2
+    assert np.percentile(errors_db, 95) < 2

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pcgweb.analysis import Analysis
-from pcgweb.presentation.plot_data import plot_data
+from pcgweb.analysis import Analysis, analyze
+from pcgweb.presentation.plot_data import THUMBNAIL_S, clearest_span_s, plot_data, thumbnails
 from pcgweb.recording import Recording, State
 from pcgweb.screening.findings import Murmur, Quality, Verdict
 from pcgweb.simulator import simulate
@@ -84,3 +84,11 @@ def test_silence_and_scraps_are_drawn_flat(samples):
     assert drawn.beat is None
     assert not drawn.waveform.values.any()
     assert not drawn.scalogram.levels.any()
+
+
+def test_a_thumbnail_shows_what_the_whole_scalogram_does_there():
+    recording = simulate(seed=3, duration_s=20, murmur="holosystolic").recording
+    analysis = analyze(recording)
+    whole, small = plot_data(recording, analysis).scalogram, thumbnails(recording, analysis).scalogram
+    first, last = (round(edge_s / whole.step_s) for edge_s in clearest_span_s(analysis, THUMBNAIL_S))
+    assert np.corrcoef(whole.levels[:, first:last].ravel(), small.levels.ravel())[0, 1] > 0.99

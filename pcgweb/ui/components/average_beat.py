@@ -76,5 +76,5 @@ def _x(beat: AverageBeat, time_s: float) -> float:
 
 
 def _points(xs: NDArray[np.floating], values: NDArray[np.floating]) -> str:
-    ys = _HEIGHT / 2 * (1 - 0.88 * values)
-    return " ".join(f"{x:.0f},{y:.0f}" for x, y in zip(xs.tolist(), ys.tolist(), strict=True))
+    points = np.rint(np.column_stack([xs, _HEIGHT / 2 * (1 - 0.88 * values)])).astype(int)
+    return " ".join(map(str, points.ravel().tolist()))

@@ -8,8 +8,9 @@ import streamlit as st
 from pcgweb.exam.exam import Take
 from pcgweb.language import tr
 from pcgweb.presentation import risk, wording
+from pcgweb.presentation.plot_data import THUMBNAIL_S
 from pcgweb.presentation.risk import Risk
-from pcgweb.presentation.scalogram_image import clearest_span_s, scalogram_image
+from pcgweb.presentation.scalogram_image import scalogram_image
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui.components import result
@@ -17,7 +18,6 @@ from pcgweb.ui.components.markup import Html, card, data_url, muted, show, tag
 from pcgweb.ui.state.cache import cached_per_take
 from pcgweb.ui.state.page_state import go
 
-_SHOWN_S = 4
 _WIDTH_PX = 400
 
 
@@ -90,7 +90,7 @@ def scalograms(takes: Mapping[Position, Take]) -> None:
     caption = tr(
         "{seconds} seconds of each, with low pitch at the bottom. Yellow is loudest. "
         "A murmur fills the gap between two heart sounds.",
-        seconds=_SHOWN_S,
+        seconds=THUMBNAIL_S,
     )
     figures = (_scalogram(position, takes.get(position)) for position in Position)
     with card("scalograms"):
@@ -105,9 +105,7 @@ def _scalogram(position: Position, take: Take | None) -> Html:
 
 @cached_per_take
 def _image_url(take: Take) -> str:
-    start_s, _ = clearest_span_s(take.analysis, _SHOWN_S)
     png = io.BytesIO()
-    scalogram_image(result.plot_data_of(take).scalogram, start_s, start_s + _SHOWN_S, _WIDTH_PX).save(
-        png, "PNG"
-    )
+    image = scalogram_image(result.thumbnails_of(take).scalogram, 0, THUMBNAIL_S, _WIDTH_PX)
+    image.save(png, "PNG", compress_level=1)
     return data_url(png.getvalue(), "image/png")

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from pcgweb.analysis import Analysis
@@ -17,15 +16,15 @@ from pcgweb.language import (
 from pcgweb.presentation import wording
 from pcgweb.presentation.advice import STEP_WORDS, describe_action, describe_reasons, is_clear
 from pcgweb.presentation.chest import chest_svg
-from pcgweb.presentation.plot_data import PlotData, plot_data
+from pcgweb.presentation.plot_data import PlotData, Thumbnails, plot_data, thumbnails
 from pcgweb.presentation.risk import Risk, describe_chance, percent
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
-from pcgweb.ui.components import figures
 from pcgweb.ui.components.average_beat import beat_figure
 from pcgweb.ui.components.download import download_button
 from pcgweb.ui.components.markup import Html, card, facts, muted, notice, picture, show, tag
 from pcgweb.ui.components.player import player
+from pcgweb.ui.components.timeline import legend, show_timeline, timeline
 from pcgweb.ui.state.cache import cached_per_language, cached_per_take, key_of
 
 
@@ -116,20 +115,14 @@ def findings(
 def sound(take: Take, heading: str | None = None) -> None:
     key = key_of(take)
     with card(f"sound_{key}"):
-        show(tag("h2", heading or tr("Listen and look")), figures.legend(take.analysis), style_class="split")
-        st.plotly_chart(
-            _timeline(take),
-            theme=None,
-            config=figures.CONFIG,
-            key=f"timeline_{key}",
-            alt=f"{tr('Waveform and scalogram.')} {wording.describe_take(take.analysis)}",
-        )
+        show(tag("h2", heading or tr("Listen and look")), legend(take.analysis), style_class="split")
+        show_timeline(_timeline(take), key)
         player(take)
 
 
 @cached_per_language
 def average_beat(take: Take, *, small: bool = False) -> Html:
-    beat = plot_data_of(take).beat
+    beat = (thumbnails_of(take) if small else plot_data_of(take)).beat
     if beat is None:
         return Html() if small else muted(tr("Too few clean beats to average."))
     if small:
@@ -193,6 +186,11 @@ def plot_data_of(take: Take) -> PlotData:
     return plot_data(take.recording, take.analysis)
 
 
+@cached_per_take
+def thumbnails_of(take: Take) -> Thumbnails:
+    return thumbnails(take.recording, take.analysis)
+
+
 @cached_per_language
-def _timeline(take: Take) -> go.Figure:
-    return figures.timeline(plot_data_of(take), take.analysis)
+def _timeline(take: Take) -> bytes:
+    return timeline(plot_data_of(take), take.analysis)

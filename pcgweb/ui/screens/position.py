@@ -11,7 +11,7 @@ from pcgweb.presentation.chest import chest_svg
 from pcgweb.presentation.directions import directions
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
-from pcgweb.ui.components import clinician, compare, figures, result, unread
+from pcgweb.ui.components import clinician, compare, result, unread
 from pcgweb.ui.components.intervals import beat_intervals
 from pcgweb.ui.components.layout import heading
 from pcgweb.ui.components.markup import card, muted, notice, picture, show, tag
@@ -80,9 +80,6 @@ def _recording(page: PageState, position: Position, take: Take | None) -> None:
                 tr("Keep the recording I have"), key="keep", on_click=go, args=(position,), width="stretch"
             )
         _ways_on(position, tr("Next") if take else tr("Skip"))
-    with st.container(key="preload"):
-        # Makes the browser fetch Plotly's 5 MB now, and not once the result is ready.
-        st.plotly_chart(figures.figure([]), theme=None, config=figures.CONFIG, key="preload_figure")
 
 
 def _guide(page: PageState, position: Position) -> None:

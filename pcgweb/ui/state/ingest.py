@@ -147,6 +147,7 @@ def _add(page: PageState, batch: Batch, here: Position | None, *, stayed: bool) 
     given = {take.analysis.position for take in batch.takes}
     replaced = [position.value for position in Position if position in given and position in own.takes]
     own.add(batch)
+    page.files_arrived = bool(batch.takes)
     unplaced = any(not (t.analysis.position or names_another_site(t.file or "")) for t in batch.takes)
     if not stayed:
         for take in batch.takes:

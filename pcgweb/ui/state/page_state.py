@@ -50,6 +50,7 @@ class PageState:
     step: Step = Screen.WELCOME
     came_from: Step = Screen.WELCOME
     retaking: bool = False
+    files_arrived: bool = False
     # Whether the matching screen proposes the free positions for the recordings that have none.
     guessing: bool = False
     setup: Setup = field(default_factory=Setup)

@@ -12,6 +12,7 @@ from pcgweb.audio.wfdb import signal_files
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.exam.exam import Take, Unread
 from pcgweb.hosting.privacy import without_values
+from pcgweb.hosting.work_queue import heavy_work
 from pcgweb.language import (
     english,
 )
@@ -80,6 +81,7 @@ def uploads_of(files: Sequence[tuple[str, bytes]]) -> list[Upload]:
     ]
 
 
+@heavy_work()
 def read(uploads: Sequence[Upload]) -> Batch:
     """Whatever goes wrong with one file, the others are read."""
     batch = Batch()
