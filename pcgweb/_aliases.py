@@ -145,6 +145,7 @@ NAMES = {
     "ui.intake:take_of": "ui.state.uploads:take_of",
     "ui.markup:asset": "hosting.assets:asset",
     "ui.measured:figure_words": "ui.components.model_metrics:metric_words",
+    "ui.measured:percent": "presentation.risk:percent",
     "ui.memo:memo": "ui.state.cache:cache_of",
     "ui.memo:per_take": "ui.state.cache:cached_per_take",
     "ui.process:keep_private": "hosting.privacy:keep_private",

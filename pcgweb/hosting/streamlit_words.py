@@ -39,4 +39,5 @@ _translator = st.components.v2.component("pcgweb_streamlit_words", js=script("st
 
 
 def translate_streamlit() -> None:
-    _translator(key="streamlit_words", data=json.dumps(script_messages(_MESSAGES)))
+    # In a dict: Streamlit imports pandas to find out what a bare string is.
+    _translator(key="streamlit_words", data={"words": json.dumps(script_messages(_MESSAGES))})

@@ -134,7 +134,11 @@ def test_unread_files_and_a_repeated_sound_do_not_make_an_exam(server, visit, tm
     expect(page.locator(".st-key-positions .pcg-chip")).to_have_text(
         ["No murmur heard"] + ["Not counted"] * 3
     )
-    expect(page.get_by_alt_text("aortic, no murmur heard; pulmonic, could not tell")).to_be_visible()
+    expect(
+        page.get_by_alt_text(
+            "Aortic: No murmur heard. Chance of a murmur: under 1%. Pulmonic: Could not tell."
+        )
+    ).to_be_visible()
     expect(page.get_by_role("alert")).to_have_count(0)
 
 

@@ -88,7 +88,7 @@ def test_a_tap_during_an_upload_loses_neither_the_file_nor_the_tap(cloud, visit,
     button(page, "Skip").click()
     expect(heading(page)).to_contain_text("Pulmonic")
     request.continue_()
-    expect(page.get_by_text("one.wav has arrived for the aortic position: murmur heard.")).to_be_visible()
+    expect(page.get_by_text("one.wav has arrived for the aortic position. Murmur heard.")).to_be_visible()
     arrive(page, "Pulmonic")
 
     # Now while the server analyses the file. The second tap must not displace the first.

@@ -55,7 +55,7 @@ def test_a_long_recording_is_held_small_and_says_so():
 def test_what_was_drawn_of_a_recording_goes_with_it():
     held = take()
     drawn = weakref.ref(result.plot_data_of(held))
-    assert result._view(held) is drawn()
+    assert result.plot_data_of(held) is drawn()
     del held
     gc.collect()
     assert drawn() is None

@@ -63,7 +63,7 @@ function rewordAll() {
 }
 
 export default function ({ data }) {
-  const words = JSON.parse(data);
+  const words = JSON.parse(data.words);
   document.documentElement.lang = words.locale;
   translate = words.locale === "en" ? null : translator(words);
   if (!translate && !observer) return;

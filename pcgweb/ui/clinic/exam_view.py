@@ -7,12 +7,12 @@ from pcgweb.exam.exam import Take
 from pcgweb.language import format_day, tr
 from pcgweb.presentation import wording
 from pcgweb.presentation.symptoms import describe_symptoms
-from pcgweb.ui.clinic.choices import choice_key
 from pcgweb.ui.clinic.state import clinician_state
 from pcgweb.ui.components import clinician, compare, result
 from pcgweb.ui.components.intervals import beat_intervals
 from pcgweb.ui.components.markup import card, facts, muted, notice, show, tag
 from pcgweb.ui.screens.summary import overall
+from pcgweb.ui.state.choices import choice_key
 from pcgweb.ui.state.exam_state import ExamState
 
 

@@ -8,11 +8,11 @@ from pcgweb.export.reply import Finding, Outcome
 from pcgweb.language import english, from_english, tr, translatable
 from pcgweb.presentation.wording import position_name
 from pcgweb.recording import Position
-from pcgweb.ui.clinic.choices import choice_key
 from pcgweb.ui.clinic.reply_state import ReplyFields, UnsignedReply
 from pcgweb.ui.clinic.reply_view import contents, isolated, signed_reply
 from pcgweb.ui.clinic.state import ClinicianState, View, clinician_state, navigate
 from pcgweb.ui.components.markup import card, muted, notice, show, tag
+from pcgweb.ui.state.choices import choice_key
 from pcgweb.ui.state.page_state import current_page
 
 _FINDINGS = {

@@ -22,6 +22,7 @@ from pcgweb.presentation.playback import FILTERS_HZ, for_listening
 from pcgweb.ui.components.markup import notice, show
 from pcgweb.ui.state.access import require_access
 from pcgweb.ui.state.cache import key_of
+from pcgweb.ui.state.choices import carried_key
 
 _MESSAGES = {
     "player": translatable("Playback and zoom"),
@@ -57,10 +58,9 @@ def _controls(held: ref[Take]) -> None:
         band = st.segmented_control(
             tr("Filter"),
             list(FILTERS_HZ),
-            default=[*FILTERS_HZ][-1],
             format_func=tr,
             required=True,
-            key=f"band_{key}",
+            key=carried_key(f"band_{key}", [*FILTERS_HZ][-1]),
             label_visibility="collapsed",
         )
         slow = st.toggle(tr("Half speed"), key=f"slow_{key}")
@@ -69,7 +69,7 @@ def _controls(held: ref[Take]) -> None:
     if st.session_state.get(f"player_{key}", {}).get("wanted"):
         try:
             with memory_errors():
-                sound = encode(for_listening(take.recording, band, slow=slow, raised=raised), "wav")
+                sound = encode(for_listening(take.recording, str(band), slow=slow, raised=raised), "wav")
         except PcgError as error:
             show(notice(from_english(error.message), "error"))
     with transport:

@@ -16,6 +16,7 @@ from pcgweb.ui.components.layout import heading
 from pcgweb.ui.components.markup import card, muted, notice, show
 from pcgweb.ui.components.result import chip, source
 from pcgweb.ui.state.cache import key_of
+from pcgweb.ui.state.choices import carried_key
 from pcgweb.ui.state.file_names import names_another_site
 from pcgweb.ui.state.page_state import PageState, Screen, action, current_page, go
 
@@ -40,10 +41,9 @@ def draw(page: PageState) -> None:
             choice.selectbox(
                 tr("Position of recording {number}", number=number),
                 options,
-                index=options.index(proposed),
                 format_func=partial(_option_name, take),
                 placeholder=tr("Choose an option"),
-                key=_key(page, take),
+                key=_key(page, take, proposed),
                 filter_mode=None,
             )
     if twice := _taken_twice(page):
@@ -71,8 +71,8 @@ def _option_name(take: Take, option: str) -> str:
     return tr("Leave out") if option == _LEFT_OUT else tr("Another spot, or not known")
 
 
-def _key(page: PageState, take: Take) -> str:
-    return f"match_{key_of(take)}_{page.moves}"
+def _key(page: PageState, take: Take, proposed: str) -> str:
+    return carried_key(f"match_{key_of(take)}_{page.moves}", proposed)
 
 
 def _proposals(page: PageState) -> list[tuple[Take, str]]:
@@ -91,7 +91,7 @@ def _proposals(page: PageState) -> list[tuple[Take, str]]:
 
 def _choices(page: PageState) -> list[tuple[Take, str]]:
     """A recording that arrived after the screen was drawn keeps what is proposed for it."""
-    return [(take, st.session_state.get(_key(page, take), proposed)) for take, proposed in _proposals(page)]
+    return [(take, st.session_state[_key(page, take, proposed)]) for take, proposed in _proposals(page)]
 
 
 def _taken_twice(page: PageState) -> list[str]:

@@ -20,6 +20,7 @@ from pcgweb.ui.components.markup import bullets, card, facts, muted, notice, sho
 from pcgweb.ui.components.next_person import next_person
 from pcgweb.ui.components.person import details
 from pcgweb.ui.components.positions import position_cards, scalograms
+from pcgweb.ui.state.choices import carried_key
 from pcgweb.ui.state.destination import current_destination
 from pcgweb.ui.state.exam_state import ExamState, Origin
 from pcgweb.ui.state.page_state import PageState, Screen, action, current_page, go
@@ -236,7 +237,7 @@ def _further(exam_state: ExamState) -> None:
             tr("Recording"),
             range(len(names)),
             format_func=names.__getitem__,
-            key=f"further_{exam_state.key}",
+            key=carried_key(f"further_{exam_state.key}_{len(names)}", 0),
             placeholder=tr("Choose an option"),
             filter_mode=None,
         )

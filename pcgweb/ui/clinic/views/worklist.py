@@ -9,12 +9,12 @@ from pcgweb.clinic import Status, open_clinic
 from pcgweb.exam.record import MAX_NAME_CHARS
 from pcgweb.language import tr
 from pcgweb.ui.clinic import frame, rows
-from pcgweb.ui.clinic.choices import choice_key
 from pcgweb.ui.clinic.labels import STATUS_WORDS
 from pcgweb.ui.clinic.polling import NOTHING_SEEN
 from pcgweb.ui.clinic.state import Address, ClinicianState, View, clinician_state, navigate
 from pcgweb.ui.components.layout import heading
 from pcgweb.ui.components.markup import card, muted, show, tag
+from pcgweb.ui.state.choices import choice_key
 from pcgweb.ui.state.page_state import Screen, go
 
 _ALL = "all"

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pcgweb.language import current_language
+from pcgweb.language import current_language, language_codes
 
 
 def choice_key(name: str, chosen: object) -> str:
@@ -13,3 +13,9 @@ def choice_key(name: str, chosen: object) -> str:
     """
     st.session_state.setdefault(key := f"{name}_{current_language()}", chosen)
     return key
+
+
+def carried_key(name: str, default: object) -> str:
+    """As `choice_key`, for a choice that only its widget holds: it passes from the last language's."""
+    held = (st.session_state.get(f"{name}_{code}") for code in language_codes())
+    return choice_key(name, next((each for each in held if each is not None), default))
