@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 from statistics import median
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pydantic import computed_field
@@ -9,7 +10,7 @@ from pydantic import computed_field
 from pcgweb.capture.speech import hears_speech
 from pcgweb.language import english
 from pcgweb.recording import Recording, Value
-from pcgweb.runtime import ModelsDir, load_model
+from pcgweb.runtime import Model, ModelsDir, load_model
 from pcgweb.screening.calibration import Calibration
 from pcgweb.screening.findings import Fault
 from pcgweb.screening.verdict import Decision, decide_murmur, measure
@@ -20,6 +21,9 @@ ENOUGH_S = 8.0
 RECENT_S = 7.0
 _FIRST_JUDGED_S = 3.0
 _NOW_S = 1.0
+
+# Until a recording is longer than RECENT_S, its cue and its share rest on one analysis.
+_decisions: WeakKeyDictionary[Recording, tuple[Model, Decision]] = WeakKeyDictionary()
 
 
 class Cue(StrEnum):
@@ -99,7 +103,11 @@ def share_recorded(recording: Recording, models: ModelsDir = None) -> float:
 def _decide(recording: Recording, models: ModelsDir) -> Decision:
     """The analysis as far as its verdict. The rhythm and the murmur's description would add a third."""
     model = load_model("screening", models)
-    return decide_murmur(measure(recording, model), Calibration.of(model.card))
+    known = _decisions.get(recording)
+    if known is None or known[0] is not model:
+        decision = decide_murmur(measure(recording, model), Calibration.of(model.card))
+        known = _decisions[recording] = model, decision
+    return known[1]
 
 
 def _still_beating(decision: Decision, duration_s: float) -> bool:
@@ -112,4 +120,6 @@ def _still_beating(decision: Decision, duration_s: float) -> bool:
 
 
 def _last(recording: Recording, duration_s: float) -> Recording:
+    if recording.duration_s <= duration_s:
+        return recording
     return Recording(recording.samples[-round(duration_s * recording.rate_hz) :], recording.rate_hz)

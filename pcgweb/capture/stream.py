@@ -1,6 +1,7 @@
 """One unbroken run of sound from the browser, put together from its chunks."""
 
 import math
+import threading
 import time
 from concurrent.futures import Future
 
@@ -22,6 +23,8 @@ _CUE_EVERY_S = 0.2
 _SHARE_EVERY_S = 0.8
 # A shared stream comes in far shorter chunks, and is coached no more often than any other.
 _CUE_IN_BACKGROUND_EVERY_S = 0.3
+# Analyses that overlap pass the interpreter's lock around, and all end later.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Stream:
@@ -63,7 +66,8 @@ class Stream:
     def advice(self) -> Coaching:
         now = time.monotonic()
         if now - self._cued_at >= _CUE_EVERY_S:
-            self._coach(self.recording(), now)
+            with _ONE_AT_A_TIME:
+                self._coach(self.recording(), now)
         return Coaching(cue=self._cue, share=self._share)
 
     def latest_advice(self) -> Coaching:

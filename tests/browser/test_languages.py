@@ -39,7 +39,7 @@ _CUT_SHORT = """() => [...document.querySelectorAll('button p, label p')]
     .map(text => text.textContent)"""
 _NAMES = re.compile(
     r"\w+\.(wav|raw)|\.(pcg|hea|tsv)|\w+-(forest|cnn|lstm)(-lstm)?"
-    r"|pcgweb|CirCor|CinC|Audacity|PhysioNet|iPhone|Yaseen|[A-Z][A-Z0-9-]+|kHz|Enter|(?<=\W)[a-z](?=\W)"
+    r"|pcgweb|CirCor|CinC|Audacity|PhysioNet|iPhone|Yaseen|Streamlit|[A-Z][A-Z0-9-]+|kHz|Enter|(?<=\W)[a-z](?=\W)"
 )
 
 

@@ -54,6 +54,15 @@ def between_pauses(heard):
     return [heard.samples[stretch] for (stretch,) in find_objects(label(sounding)[0])]
 
 
+def hear_unbroken(listener, duration_s):
+    """A stretch with no pause, which could leave out the very beat that is measured."""
+    for _ in range(20):
+        heard = hear(listener, duration_s)
+        if [len(stretch) for stretch in between_pauses(heard)] == [len(heard.samples)]:
+            return heard
+    raise AssertionError("The sound kept pausing.")
+
+
 def in_band(samples, rate_hz):
     """20-400 Hz, at a rate fine enough for a delay that is no whole number of the source's samples."""
     band = butter(4, [20, 400], "band", fs=2000, output="sos")
@@ -149,7 +158,7 @@ def test_by_webrtc_the_heart_is_heard_and_voice_is_heard_but_never_recorded(serv
     deep = {}
     for band in ("Diaphragm", "Bell", "Wide"):
         live.monitor(listener).get_by_role("radio", name=band).check()
-        deep[band] = share_below(hear(listener, 1.3), 70)
+        deep[band] = share_below(hear_unbroken(listener, 1.3), 70)
     assert deep["Diaphragm"] < 0.7 * min(deep["Bell"], deep["Wide"])
     # A recording is over after 15 s however often the machine stalls. The check can go on for longer.
     pieces = []
