@@ -64,7 +64,7 @@ class Settings(BaseSettings):
     database_url: Annotated[SecretStr, AfterValidator(_postgresql)] | None = None
 
     max_sessions: int = Field(default=60, ge=1)
-    max_recordings: int = Field(default=20, ge=1)
+    max_recordings: int = Field(default=10, ge=1)
     max_shares: int = Field(default=5, ge=1)
 
     capture: Literal["auto", "webrtc", "websocket"] = "auto"

@@ -81,10 +81,11 @@ def _compare(one: Fingerprint, other: Fingerprint) -> float:
 def _best_fit(one: Samples, other: Samples, rate_hz: int) -> tuple[float, int]:
     """The highest correlation, and how many samples into `one` the other then starts."""
     lags = np.arange(1 - len(other), len(one))
-    size = 1 << len(lags).bit_length()
+    size = _fast_size(len(lags))
     # The magnitude of the analytic correlation ignores the sign, and a shift by part of a sample.
-    spectrum = np.fft.rfft(one, size) * np.fft.rfft(other, size).conj()
-    products = 2 * np.abs(np.fft.ifft(spectrum, size)[lags])
+    # Scaled transforms stay in single precision, where NumPy's plain ones go through double.
+    spectrum = np.fft.rfft(one, size, norm="ortho") * np.fft.rfft(other, size, norm="ortho").conj()
+    products = 2 * size * np.abs(np.fft.ifft(spectrum, size)[lags])
     overlaps = np.minimum(len(one), lags + len(other)) - np.maximum(lags, 0)
     enough = overlaps >= max(_LEAST_OVERLAP_S * rate_hz, min(len(one), len(other)) // 2)
     correlations = enough * products / overlaps
@@ -96,7 +97,7 @@ def _evened(samples: Samples) -> Samples:
     spectrum = np.fft.rfft(samples - samples.mean(dtype=np.float64))
     frequencies_hz = np.fft.rfftfreq(len(samples), 1 / _RATE_HZ)
     window = np.hanning(_SMOOTHING_HZ * len(samples) // _RATE_HZ)
-    size = 1 << (len(spectrum) + len(window)).bit_length()
+    size = _fast_size(len(spectrum) + len(window))
     smoothed = np.fft.irfft(
         np.fft.rfft(np.abs(spectrum), size) * np.fft.rfft(window / window.sum(), size), size
     )
@@ -105,3 +106,8 @@ def _evened(samples: Samples) -> Samples:
     band = (frequencies_hz > _BAND_HZ[0]) & (frequencies_hz < _BAND_HZ[1])
     phase = np.angle(np.fft.ifft(band * spectrum / level, len(samples)))
     return np.asarray(np.sqrt(2) * np.cos(phase), np.float32)
+
+
+def _fast_size(least: int) -> int:
+    """An even length that a Fourier transform is quick at."""
+    return min(factor << max(1, (least // factor).bit_length()) for factor in (1, 3, 5))
