@@ -5,14 +5,13 @@ then wait for a full garbage collection. On a quiet server that can take days.
 """
 
 import asyncio
-import ctypes
 import gc
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
 
+from pcgweb.hosting.memory import release_memory
 from pcgweb.hosting.streamlit_internals import close_session, is_connected
 
 # Sessions that end together share one collection, which stops the server for a tenth of a second.
@@ -57,9 +56,7 @@ def _close(session_id: str) -> None:
 
 def _collect() -> None:
     gc.collect()
-    # glibc keeps freed memory for reuse until it is asked to hand it back.
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    release_memory()
 
 
 def _later(name: str, delay_s: float, act: Callable[[], object]) -> None:

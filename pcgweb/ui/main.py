@@ -6,6 +6,7 @@ import streamlit as st
 
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.hosting.assets import asset
+from pcgweb.hosting.memory import share_heaps
 from pcgweb.hosting.privacy import keep_private
 from pcgweb.hosting.streamlit_internals import queue_reruns
 from pcgweb.hosting.streamlit_words import translate_streamlit
@@ -25,6 +26,7 @@ _PAGES = {
 
 def main() -> None:
     keep_private()
+    share_heaps()
     queue_reruns()
     follow_visitor()
     # Not a Material icon, which the browser would fetch from Google.

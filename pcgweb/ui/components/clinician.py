@@ -11,6 +11,7 @@ import streamlit as st
 from pcgweb.errors import PcgError
 from pcgweb.exam.exam import Take
 from pcgweb.exam.lesions import exam_lesions
+from pcgweb.hosting.memory import release_memory
 from pcgweb.language import (
     from_english,
     tr,
@@ -96,6 +97,8 @@ def _answer(take: Take, name: str) -> Prediction:
             )[name]
         except PcgError as error:
             return Prediction(label=None, reason=error.message)
+        # Opening a forest takes twice the memory that it keeps.
+        release_memory()
     answer: Prediction = known[name]
     return answer
 
