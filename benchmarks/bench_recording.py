@@ -18,7 +18,8 @@ _TIMED = """(card) => new Promise((resolve) => {
     let ended;
     new MutationObserver(() => card.dataset.phase === "saving" && (ended ??= performance.now()))
         .observe(card, { attributes: true });
-    const drawn = () => [".pcg-answer", ".scatterlayer path"].every((part) => document.querySelector(part));
+    const parts = [".pcg-answer", ".pcg-timeline[data-drawn]"];
+    const drawn = () => parts.every((part) => document.querySelector(part));
     const look = () => ended && drawn()
         ? resolve((performance.now() - ended) / 1000) : requestAnimationFrame(look);
     look();

@@ -98,7 +98,7 @@ def page_s(folder, url):
         process = psutil.Process(server.pid)
         while process.cpu_percent(1) > 20:
             pass
-        for _ in range(ROUNDS):
+        for _ in range(3 * ROUNDS):
             tab(page, "invite", "Invite")
             taps.append(page.evaluate(TIMED_TAP, PAGE_ROWS))
             settle(page)

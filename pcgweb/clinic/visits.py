@@ -68,7 +68,9 @@ class Visits:
             _expire(call)
             filters = self._filters(search, statuses)
             if live:
-                filters.append(visits.c.live_until > call.now)
+                # As a subquery, or SQLite would go through every visit in the worklist's order.
+                sharing = select(visits.c.id).where(visits.c.live_until > call.now).correlate(None)
+                filters.append(visits.c.id.in_(sharing))
             page = (
                 select(visits.c.id)
                 .where(*filters)

@@ -46,6 +46,7 @@ _REPLY = translatable("A clinician's reply; the automated result follows it.")
 _RIGHT = MARGIN + WIDTH
 _CHEST_WIDTH = 76
 _LIMITS_Y, _FOOTER_Y = 251, 287
+_LIMITS_LINES = 4
 _ROW_HEIGHT = 8.5
 # Six lines: other languages take more room for the same advice.
 _CELL_HEIGHT = 23
@@ -341,7 +342,9 @@ def _details(sheet: Sheet, person: Person, remarks: str, y: float) -> None:
 def _limits(sheet: Sheet) -> None:
     sheet.box(MARGIN, _LIMITS_Y, WIDTH, _FOOTER_Y - _LIMITS_Y - 5, TINT)
     sheet.label(MARGIN + 3, _LIMITS_Y + 5.5, tr("Limits of the method"), 9, bold=True)
-    y = sheet.paragraph(MARGIN + 3, _LIMITS_Y + 7.5, WIDTH - 6, " ".join(map(tr, wording.LIMITS)), 8)
+    text, width = " ".join(map(tr, wording.LIMITS)), WIDTH - 6
+    size = next((size for size in (8, 7.5) if len(sheet.wrapped(text, width, size)) <= _LIMITS_LINES), 7)
+    y = sheet.paragraph(MARGIN + 3, _LIMITS_Y + 7.5, width, text, size)
     sheet.paragraph(MARGIN + 3, y + 2, WIDTH - 6, tr(wording.EMERGENCY), 8, bold=True)
 
 

@@ -82,7 +82,10 @@ def exam_files(folder, *, murmur=True, **options):
 
 def choose(page, label, option):
     box = page.get_by_role("combobox", name=label)
-    # The list closes on any scroll event, and a click's own scrolling is reported a frame late.
+    # The list closes on any scroll event: an expander that is opening makes some, and a click's own
+    # scrolling is reported a frame late.
+    box.wait_for()
+    box.evaluate("box => Promise.all(box.closest('details')?.getAnimations().map(one => one.finished) ?? [])")
     box.evaluate("box => box.scrollIntoView({ block: 'center' })")
     page.evaluate("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     box.click()

@@ -37,8 +37,16 @@ _CUT_SHORT = """() => [...document.querySelectorAll('button p, label p')]
     .filter(text => text.checkVisibility() && text.closest('button, label').clientWidth > 1)
     .filter(text => [text, text.parentNode].some(box => box.scrollWidth > box.clientWidth + 1))
     .map(text => text.textContent)"""
+_BROKEN_WORDS = """() => [...document.querySelectorAll('button p')]
+    .filter(text => !/[\\s-]/.test(text.textContent))
+    .filter(text => {
+        const range = document.createRange();
+        range.selectNodeContents(text);
+        return new Set([...range.getClientRects()].map(line => line.top)).size > 1;
+    })
+    .map(text => text.textContent)"""
 _NAMES = re.compile(
-    r"\w+\.(wav|raw)|\.(pcg|hea|tsv)|\w+-(forest|cnn|lstm)(-lstm)?"
+    r"16-bit signed, mono|\w+\.(wav|raw)|\.(pcg|hea|tsv)|\w+-(forest|cnn|lstm)(-lstm)?"
     r"|pcgweb|CirCor|CinC|Audacity|PhysioNet|iPhone|Yaseen|Streamlit|[A-Z][A-Z0-9-]+|kHz|Enter|(?<=\W)[a-z](?=\W)"
 )
 
@@ -111,7 +119,7 @@ def test_every_screen_is_translated_and_fits_a_narrow_phone(server, visit, tmp_p
     def inspect(screen, *, first_screen=(), english=True):
         for code in sorted(language_codes(), key=lambda code: code == "hi"):
             switch_to(page, code)
-            found = page.evaluate(OVERFLOWING) + page.evaluate(_CUT_SHORT)
+            found = page.evaluate(OVERFLOWING) + page.evaluate(_CUT_SHORT) + page.evaluate(_BROKEN_WORDS)
             for selector in first_screen:
                 box = page.locator(selector).bounding_box()
                 found += [selector] * (not 0 < box["y"] + box["height"] <= 640)
@@ -144,4 +152,5 @@ def test_every_screen_is_translated_and_fits_a_narrow_phone(server, visit, tmp_p
     press(page, "accuracy")
     # It credits the data sets and their authors by name.
     inspect("accuracy", english=False)
-    assert {place: found for place, found in faults.items() if found} == {}
+    faulty = {place: found for place, found in faults.items() if found}
+    assert not faulty, str(faulty)

@@ -100,7 +100,7 @@ visits = Table(
     Column("browser_hash", Text),
     Column("expires", Double),
     Column("live_link", LargeBinary),
-    Column("live_until", Double),
+    Column("live_until", Double, index=True),
     # Of the latest exam, so that the worklist never reads the table that holds the sound.
     Column("exam_id", Text),
     Column("received", Double),

@@ -153,6 +153,8 @@ def _result(page: PageState, position: Position, take: Take) -> None:
         result.segment_downloads(take)
         if wanted:
             clinician.one_recording(take)
+    # While the person reads this, so that the summary has less to work out.
+    result.thumbnails_of(take)
 
 
 def _remarks(page: PageState, position: Position) -> list[str]:
