@@ -44,6 +44,8 @@ def test_a_rate_beyond_the_linear_part_of_the_mel_scale_is_refused(spectra):
 
 
 def test_the_shape_of_the_spectrum(spectra):
+    # A contrast is a difference of decibels, which near zero is beyond single precision.
+    spectra = spectra.astype(np.float64)
     given = {"S": spectra, "sr": RATE_HZ}
     for ours, theirs in (
         (spectral.contrast(spectra, RATE_HZ, 60, 4), feature.spectral_contrast(**given, fmin=60, n_bands=4)),

@@ -71,7 +71,11 @@ class Database:
         assert self.file
         # Without mode=rw, SQLite would put an empty database in the place of a lost one.
         connection = sqlite3.connect(
-            f"{self.file.as_uri()}?mode=rw", _WAIT_S, isolation_level=None, check_same_thread=False, uri=True
+            f"{self.file.as_uri()}?mode=rw",
+            timeout=_WAIT_S,
+            isolation_level=None,
+            check_same_thread=False,
+            uri=True,
         )
         for pragma in ("synchronous=FULL", "foreign_keys=ON", "secure_delete=ON", "temp_store=MEMORY"):
             connection.execute(f"PRAGMA {pragma}")
