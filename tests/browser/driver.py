@@ -1,5 +1,7 @@
 """What a person does on the pages, for the browser tests and the benchmarks."""
 
+import re
+
 import soundfile
 
 from pcgweb.simulator import simulate
@@ -17,6 +19,11 @@ def settle(page):
 
 def button(page, name):
     return page.get_by_role("button", name=name)
+
+
+def alert(page):
+    """The one that says something. The recorder keeps an empty one ready."""
+    return page.get_by_role("alert").filter(has_text=re.compile(r"\S"))
 
 
 def heading(page):

@@ -45,6 +45,7 @@ from tests.browser.clinic import (
     write_advice,
 )
 from tests.browser.driver import (
+    alert,
     arrive,
     begin,
     button,
@@ -244,7 +245,7 @@ def test_a_preview_uses_nothing_up_and_a_dead_or_used_link_gives_nothing(site, v
     person = visit(site.server, path=path_of(own), prepare=lambda page: frames_received(page, frames))
     begin(person)
     button(preview, "No, start the exam").click()
-    expect(preview.get_by_role("alert")).to_contain_text("This link does not work")
+    expect(alert(preview)).to_contain_text("This link does not work")
     for path in (path_of(used), path_of(withdrawn), path_of(expired), "/?invite=", "/?invite=%00%F0"):
         person.goto(site.server.url + path)
         arrive(person, "Ask the clinic for a new link")
@@ -601,7 +602,7 @@ def test_a_forwarded_address_escapes_no_limit_unless_the_proxy_is_named(site, vi
     try:
         page = visit(site.server, path="/?clinic", extra_http_headers={"X-Forwarded-For": "192.0.2.9"})
         submit_sign_in(page, name)
-        expect(page.get_by_role("alert")).to_contain_text("too many attempts")
+        expect(alert(page)).to_contain_text("too many attempts")
     finally:
         with site.clinic.store.database.transaction() as connection:
             connection.execute(attempts.delete())

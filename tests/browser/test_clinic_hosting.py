@@ -25,7 +25,7 @@ from tests.browser.clinic import (
     sign_in,
     submit_sign_in,
 )
-from tests.browser.driver import arrive, button, heading, heart_file, settle
+from tests.browser.driver import alert, arrive, button, heading, heart_file, settle
 from tests.browser.rig import TIMEOUT_S
 
 pytestmark = pytest.mark.slow
@@ -70,7 +70,7 @@ def test_under_streamlit_run_an_exam_outlasts_every_fault_and_arrives_once(serve
     server = serve({"PCGWEB_CLINIC": folder, "PYTHONDONTWRITEBYTECODE": 1})
     process = psutil.Process(server.pid)
     doctor = visit(server, path="/?invite=any")
-    expect(doctor.get_by_role("alert")).to_contain_text("this site has no clinic")
+    expect(alert(doctor)).to_contain_text("this site has no clinic")
     doctor.goto(f"{server.url}/?clinic")
     arrive(doctor, "This site has no clinic")
     assert not folder.exists()
@@ -168,9 +168,9 @@ def test_openid_connect_lets_in_a_verified_user_alone(provided, visit):
         "pretender": "not verified",
     }.items():
         authorize(name)
-        expect(page.get_by_role("alert")).to_contain_text(problem)
+        expect(alert(page)).to_contain_text(problem)
     page.goto(f"{provided.server.url}/_clinic/oidc-callback?code=x&state=y")
-    expect(page.get_by_role("alert")).to_contain_text("did not confirm")
+    expect(alert(page)).to_contain_text("did not confirm")
     page.goto(f"{provided.server.url}/?clinic&lang=en")
     authorize("member")
     arrive(page, "Worklist")
@@ -193,5 +193,5 @@ def test_wrong_passwords_are_limited_by_the_address_that_the_proxy_names(provide
     # A proxy adds the true address after whatever the visitor claimed.
     limited = from_address("192.0.2.8, 192.0.2.7")
     submit_sign_in(limited, name)
-    expect(limited.get_by_role("alert")).to_contain_text("too many attempts")
+    expect(alert(limited)).to_contain_text("too many attempts")
     sign_in(from_address("192.0.2.8"), name)

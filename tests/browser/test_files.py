@@ -14,6 +14,7 @@ from pcgweb.audio.encode import encode
 from pcgweb.exam.file import read_exam
 from pcgweb.simulator import simulate
 from tests.browser.driver import (
+    alert,
     arrive,
     begin,
     button,
@@ -91,13 +92,13 @@ def test_records_tables_and_raw_samples_are_read_once_the_page_has_asked_what_th
     arrive(page, "Summary")
     expect(page.locator(".pcg-verdict")).to_contain_text("3 of 4 positions")
     expect(page.locator(".st-key-card_overall")).to_contain_text("leaves out 1 file")
-    expect(page.get_by_role("alert")).to_contain_text("APEX.raw could not be read")
+    expect(alert(page)).to_contain_text("APEX.raw could not be read")
 
     reload(page, "Summary")
     button(page, "Give the sample rate").click()
     page.get_by_label("Sample rate in Hz").fill("2")
     button(page, "Read the file").click()
-    expect(page.get_by_role("alert")).to_contain_text("must be from 500 to 192000 Hz")
+    expect(alert(page)).to_contain_text("must be from 500 to 192000 Hz")
     arrive(page, "What is the sample rate?")
     page.get_by_label("Sample rate in Hz").fill("2000")
     page.keyboard.press("Enter")
@@ -122,7 +123,7 @@ def test_unread_files_and_a_repeated_sound_do_not_make_an_exam(server, visit, tm
         assert [name for name in names if name not in text] == []
 
     button(page, "Remove from the exam").first.click()
-    expect(page.get_by_role("alert")).to_contain_text(names[1:])
+    expect(alert(page)).to_contain_text(names[1:])
     expect(page.get_by_role("alert")).to_have_count(2)
     for file in files[1:]:
         file.write_bytes(files[0].read_bytes())

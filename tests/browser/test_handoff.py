@@ -8,7 +8,7 @@ from pcgweb.exam.file import read_exam, write_exam
 from pcgweb.exam.record import ExamRecord
 from pcgweb.screening.findings import Verdict
 from pcgweb.simulator import simulate
-from tests.browser.driver import arrive, button, download, exam_files, figure, go, upload, verdict
+from tests.browser.driver import alert, arrive, button, download, exam_files, figure, go, upload, verdict
 
 NAME = "Zoë <b>**Łukasz**</b> 王"
 
@@ -74,7 +74,7 @@ def test_an_earlier_exam_is_shown_beside_todays(server, visit, tmp_path):
     upload(page, *exam_files(tmp_path))
     arrive(page, "Summary")
     upload(page, tmp_path / "damaged.pcg")
-    expect(page.get_by_role("alert")).to_contain_text("damaged")
+    expect(alert(page)).to_contain_text("damaged")
     arrive(page, "Summary")
     upload(page, earlier)
     expect(page.get_by_role("row", name="Mitral").locator(".pcg-chip")).to_have_text(

@@ -7,6 +7,7 @@ from pcgweb.presentation.wording import MODEL_TRANSLATED
 from pcgweb.recording import Position
 from tests.browser import cloud, live
 from tests.browser.driver import (
+    alert,
     arrive,
     begin,
     button,
@@ -55,12 +56,12 @@ def test_a_listener_sees_the_exam_from_allow_until_stop_and_no_other_host_is_ask
     listener = visit(server, width=320, path=path, prepare=watch)
     assert faults(listener) == []
     button(listener, "Ask to join").click()
-    expect(listener.get_by_role("alert")).to_contain_text("Enter your name")
+    expect(alert(listener)).to_contain_text("Enter your name")
     live.ask_to_join(listener, NAME)
     expect(person.get_by_text(f"{NAME} asks to listen.")).to_be_visible()
     assert faults(person) == []
     button(person, "Decline").click()
-    expect(listener.get_by_role("alert")).to_contain_text("declined")
+    expect(alert(listener)).to_contain_text("declined")
     live.ask_to_join(listener, NAME)
     assert not any(b"Murmur heard" in frame for frame in frames)
 
@@ -184,10 +185,10 @@ def test_both_come_back_from_a_reload_through_nginx_until_removed_or_deleted(ser
 
         another = visit(replicas[1])
         button(another, "Share live").click()
-        expect(another.get_by_role("alert")).to_contain_text("sharing as many exams as it can")
+        expect(alert(another)).to_contain_text("sharing as many exams as it can")
 
         button(person, "Remove").click()
-        expect(listener.get_by_role("alert")).to_contain_text("removed you")
+        expect(alert(listener)).to_contain_text("removed you")
         expect(verdict(listener)).to_have_count(0)
         listener.reload()
         live.ask_to_join(listener)

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.driver import arrive, begin, button, choose, go, heart_file, reload, upload, verdict
+from tests.browser.driver import alert, arrive, begin, button, choose, go, heart_file, reload, upload, verdict
 
 
 def step(page):
@@ -40,7 +40,7 @@ def test_the_next_step_follows_the_age_and_symptoms_and_takes_the_tick_from_no_m
 
     page.get_by_text("Add a name, age, symptoms or notes").click()
     set_age(page, "<b>old")
-    expect(page.get_by_role("alert")).to_contain_text("'<b>old' is not an age")
+    expect(alert(page)).to_contain_text("'<b>old' is not an age")
     arrive(page, "Summary")
     expect(page.get_by_label("Age in years")).to_have_value("64")
     set_age(page, "")

@@ -5,7 +5,17 @@ import soundfile
 from playwright.sync_api import expect
 
 from pcgweb.exam.file import read_exam
-from tests.browser.driver import arrive, button, download, exam_files, heart_file, reload, settle, upload
+from tests.browser.driver import (
+    alert,
+    arrive,
+    button,
+    download,
+    exam_files,
+    heart_file,
+    reload,
+    settle,
+    upload,
+)
 
 _BAR = """bar => ['b', 'i'].map(part => {
     const [whole, box] = [bar, bar.querySelector(part)].map(each => each.getBoundingClientRect());
@@ -34,7 +44,7 @@ def test_each_position_shows_its_risk_and_the_next_person_starts_clean(server, v
     expect(page.locator(".st-key-card_clinician")).to_contain_text("FHIR bundle")
 
     button(page, "Next person").click()
-    expect(page.get_by_role("alert")).to_contain_text("neither saved nor sent")
+    expect(alert(page)).to_contain_text("neither saved nor sent")
     button(page, "Keep this exam").click()
     download(page, "Exam file")
     page.get_by_text("Add a name").click()
@@ -42,7 +52,7 @@ def test_each_position_shows_its_risk_and_the_next_person_starts_clean(server, v
     page.keyboard.press("Enter")
     settle(page)
     button(page, "Next person").click()
-    expect(page.get_by_role("alert")).to_contain_text("has changed since")
+    expect(alert(page)).to_contain_text("has changed since")
     download(page, "PDF report")
     button(page, "Next person").click()
     arrive(page, "Check a heart")

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.browser.driver import (
+    alert,
     arrive,
     begin,
     button,
@@ -234,7 +235,7 @@ def test_a_file_that_does_not_arrive_is_named_and_counts_as_tried(cloud, visit, 
     arrive(page, "Summary")
     expect(chip(page, "aortic")).to_have_text("No murmur heard")
     expect(verdict(page)).to_have_text("Could not tell")
-    expect(page.get_by_role("alert")).to_contain_text(["pulmonic.wav", "tricuspid.wav", "larger than 1 MB"])
+    expect(alert(page)).to_contain_text(["pulmonic.wav", "tricuspid.wav", "larger than 1 MB"])
 
 
 def test_running_out_of_memory_is_named_and_costs_only_that_file(cloud, visit, tmp_path):
