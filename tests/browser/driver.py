@@ -92,7 +92,8 @@ def choose(page, label, option):
     # The list closes on any scroll event: an expander that is opening makes some, and a click's own
     # scrolling is reported a frame late.
     box.wait_for()
-    box.evaluate("box => Promise.all(box.closest('details')?.getAnimations().map(one => one.finished) ?? [])")
+    box.evaluate("""box => Promise.allSettled(
+        box.closest('details')?.getAnimations().map(one => one.finished) ?? []).then(() => null)""")
     box.evaluate("box => box.scrollIntoView({ block: 'center' })")
     page.evaluate("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     box.click()

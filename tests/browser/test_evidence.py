@@ -26,7 +26,8 @@ def test_each_method_is_followed_from_the_sound_to_its_answer(server, visit, tmp
     )
 
     choose(page, "What a method looked at", "wavelet-cnn-lstm")
-    expect(view.locator(".st-key-evidence_figure .ytitle")).to_have_text("Raw")
+    # A list, so as to wait until the last method's figure has gone.
+    expect(view.locator(".st-key-evidence_figure .ytitle")).to_have_text(["Raw"])
     expect(view.locator(".st-key-evidence_figure .y2title")).to_have_text("Denoised")
     row = page.get_by_role("row", name="wavelet-cnn-lstm")
     row.get_by_text("Second stage: five classes").click()
