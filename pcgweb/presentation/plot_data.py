@@ -137,8 +137,7 @@ def _index(time_s: float) -> int:
 
 
 def _buckets(values: Samples, size: int) -> Samples:
-    padding = [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % size)]
-    return np.pad(values, padding, mode="edge").reshape(*values.shape[:-1], -1, size)
+    return np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
 
 
 def extremes(samples: Samples, rate_hz: int) -> Curve:
