@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.dsp.arrays import zero_padded
 from pcgweb.recording import Samples
 
 
@@ -35,5 +36,5 @@ def shannon_envelope(samples: NDArray[np.floating], rate_hz: int, *, window_s: f
 
 def moving_mean(values: NDArray[np.floating], width: int) -> NDArray[np.float64]:
     """A centred moving mean, with zeros beyond the ends."""
-    sums = np.cumsum(np.pad(values, (width // 2 + 1, (width - 1) // 2)), dtype=np.float64)
+    sums = np.cumsum(zero_padded(values, width // 2 + 1, (width - 1) // 2), dtype=np.float64)
     return (sums[width:] - sums[:-width]) / width

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.dsp.arrays import squared_magnitude
 from pcgweb.recording import Samples
 
 MAINS_HZ = (50, 60)
@@ -43,8 +44,9 @@ def remove_hum(samples: Samples, rate_hz: int) -> tuple[Samples, int | None]:
     if len(samples) < _SHORTEST_S * rate_hz:
         return samples, None
     offset = np.float32(samples.mean(dtype=np.float64))
-    scale = np.abs(samples - offset).max() + np.float32(1e-30)
-    wave = (samples - offset) / scale
+    wave = samples - offset
+    scale = np.abs(wave).max() + np.float32(1e-30)
+    wave /= scale
     found = _find(wave, rate_hz)
     if found is None:
         return samples, None
@@ -66,14 +68,12 @@ def _find(wave: Samples, rate_hz: int) -> tuple[int, float, list[int]] | None:
     length = min(size, len(wave))
     starts = np.linspace(0, len(wave) - length, -(-len(wave) // length)).astype(int)
     segments = np.array([wave[start : start + length] for start in starts])
-    spectra = np.fft.rfft(segments * _hann(length), size)
-    power = (spectra.real**2 + spectra.imag**2).mean(axis=0)
+    power = squared_magnitude(np.fft.rfft(segments * _hann(length), size, norm="ortho")).mean(axis=0) * size
     power += _LEAST_POWER * power.max() + 1e-30
     best, best_merit = None, 0.0
+    offsets = np.rint(_NEIGHBOURS_HZ * _SEGMENT_S).astype(int)
     for mains_hz in MAINS_HZ:
-        numbers = np.arange(1, int((rate_hz / 2 - 9) / (mains_hz + 1)) + 1)
-        bins = np.rint(np.outer(mains_hz + _DETUNING_HZ, numbers) * _SEGMENT_S).astype(int)
-        offsets = np.rint(_NEIGHBOURS_HZ * _SEGMENT_S).astype(int)
+        numbers, bins = _harmonics(mains_hz, rate_hz)
         usual = np.sort(power[bins[len(bins) // 2, :, None] + offsets], axis=1)[:, len(offsets) // 2]
         row = int(np.sqrt(power[bins] / usual).sum(axis=1).argmax())
         lines = power[bins[row, :, None] + [-1, 0, 1]].max(axis=1)
@@ -87,6 +87,13 @@ def _find(wave: Samples, rate_hz: int) -> tuple[int, float, list[int]] | None:
             ranked = [int(numbers[n]) for n in np.argsort(-prominence) if prominence[n] > _FAINT_ABOVE_MEDIAN]
             best, best_merit = (mains_hz, float(mains_hz + _DETUNING_HZ[row]), ranked), merit
     return best
+
+
+@lru_cache(maxsize=4)
+def _harmonics(mains_hz: int, rate_hz: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The numbers of those that the rate holds, and their bins for each detuning."""
+    numbers = np.arange(1, int((rate_hz / 2 - 9) / (mains_hz + 1)) + 1)
+    return numbers, np.rint(np.outer(mains_hz + _DETUNING_HZ, numbers) * _SEGMENT_S).astype(np.intp)
 
 
 @lru_cache(maxsize=2)

@@ -1,18 +1,26 @@
 """Every name of Streamlit's that is not public, so that an upgrade has one file to check."""
 
+import asyncio
 import sys
+from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeAlias
+from functools import cache, partial
+from typing import Any, TypeAlias
 
 from streamlit import App, config, runtime
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.app_session import AppSession
+from streamlit.runtime.scriptrunner import ScriptRunner, ScriptRunnerEvent, get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 Container: TypeAlias = DeltaGenerator
 
 # The logger to which a script's uncaught exceptions go.
 ERROR_LOGGER = "streamlit.error_util"
+# Longer than an ordinary run, and short enough that a slow one still shows its progress.
+_BATCH_S = 0.1
+_HELD = "_pcgweb_held_elements"
 
 
 def run_server(app: App, host: str, port: int) -> None:
@@ -63,3 +71,35 @@ def queue_reruns() -> None:
     """
     if config.get_option("runner.fastReruns"):
         config.set_option("runner.fastReruns", False)
+
+
+@cache
+def batch_elements() -> None:
+    """Send a run's elements together when it ends, or every _BATCH_S while it lasts.
+
+    Streamlit hands them to its event loop one by one, and the browser draws the page anew for each few.
+    """
+    pass_on = AppSession._on_scriptrunner_event
+
+    def on_event(session: AppSession, sender: ScriptRunner, event: ScriptRunnerEvent, **details: Any) -> None:
+        if event is not ScriptRunnerEvent.ENQUEUE_FORWARD_MSG:
+            # Taken away, so that the next run's elements cannot overtake the news of its start.
+            if held := vars(session).pop(_HELD, None):
+                session._call_soon_on_event_loop(partial(_call_all, held))
+            pass_on(session, sender, event, **details)
+            return
+        held = vars(session).setdefault(_HELD, deque())
+        held.append(partial(session._handle_scriptrunner_event_on_event_loop, sender, event, **details))
+        if len(held) == 1:
+            session._call_soon_on_event_loop(partial(_call_all_later, held))
+
+    AppSession._on_scriptrunner_event = on_event  # type: ignore[method-assign, assignment]
+
+
+def _call_all(calls: deque[Callable[[], None]]) -> None:
+    while calls:
+        calls.popleft()()
+
+
+def _call_all_later(calls: deque[Callable[[], None]]) -> None:
+    asyncio.get_running_loop().call_later(_BATCH_S, _call_all, calls)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from pcgweb.dsp.arrays import windows, zero_padded
 from pcgweb.runtime import Model
 from pcgweb.screening.features import FRAME_S
 from pcgweb.screening.inference import FrameOutputs
@@ -60,19 +60,19 @@ def beat_features(frame_outputs: FrameOutputs) -> NDArray[np.float32]:
     s1, s2 = (frame_outputs.states[state] ** 4 * frame_outputs.clean for state in (0, 2))
     s1, s2 = s1 / (s1.sum() + np.float32(1e-6)), s2 / (s2.sum() + np.float32(1e-6))
     # By lag and frame, the weight of an S1 that many frames earlier.
-    since = sliding_window_view(np.pad(s1, (_AFTER - 1, _BEFORE)), count)[::-1]
+    since = windows(zero_padded(s1, _AFTER - 1, _BEFORE), count)[::-1]
     # The products avoid BLAS, whose threads would triple the CPU time of the whole analysis.
     systole = _EARLIEST_S2 + int(np.einsum("lt,t->l", since[_BEFORE + _EARLIEST_S2 :], s2).argmax())
     template = np.einsum("lt,bt->lb", since[: _BEFORE + systole + 4], bands)
     template -= template.mean(axis=0)
-    products = np.pad(np.einsum("lb,bt->lt", template, bands), ((0, 0), (_BEFORE, _AFTER)))
+    products = zero_padded(np.einsum("lb,bt->lt", template, bands), _BEFORE, _AFTER)
     match = sum(row[lag : lag + count] for lag, row in enumerate(products)) / ((template**2).sum() + 1e-3)
     spectra = np.einsum("st,bt->sb", np.array([s1, s2]), bands)
     like_s1, like_s2 = np.einsum(
         "sb,bt->st", spectra / ((spectra**2).sum(axis=1, keepdims=True) + 1e-3), bands
     )
     groups = np.array([bands[low:high].mean(axis=0) for low, high in pairwise([*_BAND_GROUPS, len(bands)])])
-    s2_follows = np.pad(like_s2, (0, systole))[systole:]
+    s2_follows = zero_padded(like_s2, 0, systole)[systole:]
     rows = [
         frame_outputs.states[:3],
         frame_outputs.clean,
@@ -95,10 +95,11 @@ def intervals_of(
     s1: NDArray[np.float32], clean: NDArray[np.float32], confidence: NDArray[np.float32]
 ) -> BeatIntervals:
     """From three chances by frame: that an S1 is near, that the heart is audible, and of its state."""
-    window = sliding_window_view(np.pad(s1, 2), 5)
-    mass = window.sum(axis=1) / MARKED_FRAMES
-    highest = sliding_window_view(np.pad(mass, _APART), 2 * _APART + 1)
-    frames = np.flatnonzero((highest.argmax(axis=1) == _APART) & (mass > _CANDIDATE))
+    window = windows(zero_padded(s1, 2, 2), 5)
+    mass = np.add.reduce(window.T.copy()) / MARKED_FRAMES
+    highest = windows(zero_padded(mass, _APART, _APART), 2 * _APART + 1)
+    frames = np.flatnonzero(mass > _CANDIDATE)
+    frames = frames[highest[frames].argmax(axis=1) == _APART]
     probabilities = np.minimum(mass[frames], 1).astype(float)
     times_s = (frames + window[frames] @ np.arange(-2, 3) / window[frames].sum(axis=1)) * FRAME_S
     sure = np.flatnonzero(probabilities >= _SURE)

@@ -6,11 +6,12 @@ What recurs at the same point of each beat stays in the map. A breath or a rub, 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from statistics import median
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from pcgweb.dsp.arrays import log10, squared_magnitude, windows
 from pcgweb.recording import Samples, State
 from pcgweb.screening.features import RATE_HZ
 from pcgweb.screening.segmentation import Beat
@@ -26,6 +27,8 @@ WIDE_MAP_RANGE = 3e-9
 _SYSTOLIC, _DIASTOLIC = 20, 20
 MAP_SHAPE = (3, len(_CENTRES_HZ), _SYSTOLIC + _DIASTOLIC)
 FACTS = 3
+_SYSTOLIC_EDGES, _DIASTOLIC_EDGES = np.linspace(0, 1, _SYSTOLIC + 1), np.linspace(0, 1, _DIASTOLIC + 1)
+_BEND = np.sin(2 * np.pi * _DIASTOLIC_EDGES) / (2 * np.pi)
 
 
 @dataclass(frozen=True)
@@ -70,21 +73,19 @@ def map_spans(
 ) -> BeatMap:
     """The map of at least one systole and one diastole."""
     energy = np.cumsum(_band_power(samples), axis=1, dtype=np.float64)
-    systole_s, diastole_s = (np.diff(spans) for spans in (systoles, diastoles))
+    systole_s, diastole_s = (spans[:, 1:] - spans[:, :1] for spans in (systoles, diastoles))
+    typical_systole_s, typical_diastole_s = (median(each[:, 0].tolist()) for each in (systole_s, diastole_s))
     # A long diastole gets finer steps at its ends, where its murmurs are.
-    even = np.linspace(0, 1, _DIASTOLIC + 1)
-    bend = np.clip(1 - 1.2 * np.median(systole_s) / diastole_s, 0, 0.8)
+    bend = (1 - 1.2 * typical_systole_s / diastole_s).clip(0, 0.8)
     parts = [
-        _mean_power(energy, systoles[:, :1] + systole_s * np.linspace(0, 1, _SYSTOLIC + 1)),
-        _mean_power(
-            energy, diastoles[:, :1] + diastole_s * (even - bend * np.sin(2 * np.pi * even) / (2 * np.pi))
-        ),
+        _mean_power(energy, systoles[:, :1] + systole_s * _SYSTOLIC_EDGES),
+        _mean_power(energy, diastoles[:, :1] + diastole_s * (_DIASTOLIC_EDGES - bend * _BEND)),
     ]
-    peak = max(float(np.median(parts[0].sum(axis=0).max(axis=1))), 1e-20)
-    low, high = np.concatenate([_halves(np.log10(part / peak + dynamic_range)) for part in parts], axis=2)
+    peak = max(median(parts[0].sum(axis=0).max(axis=0).tolist()), 1e-24)
+    low, high = np.concatenate([_halves(log10(part / peak + dynamic_range)) for part in parts], axis=2)
     level = (low + high) / 2
     floor = np.sort(level, axis=1)[:, : level.shape[1] // 3].mean(axis=1, keepdims=True)
-    facts = np.log([min(len(systoles), 30) / 10, np.median(systole_s) / 0.28, np.median(diastole_s) / 0.4])
+    facts = np.log([min(len(systoles), 30) / 10, typical_systole_s / 0.28, typical_diastole_s / 0.4])
     return BeatMap(
         np.array([level - floor, level / 2 + 1.5, 2 * (high - low) - 1], np.float32), facts.astype(np.float32)
     )
@@ -92,9 +93,10 @@ def map_spans(
 
 def _halves(levels: NDArray[np.float32]) -> NDArray[np.float32]:
     """The means of the quieter and the louder half of the beats, the loudest tenth left out."""
-    ranked, count = np.sort(levels, axis=1), levels.shape[1]
-    louder = ranked[:, count // 2 : max(count * 9 // 10, count // 2 + 1)]
-    return np.array([ranked[:, : (count + 1) // 2].mean(axis=1), louder.mean(axis=1)])
+    count = levels.shape[-1]
+    shares = np.zeros((2, count), np.float32)
+    shares[0, : (count + 1) // 2] = shares[1, count // 2 : max(count * 9 // 10, count // 2 + 1)] = 1
+    return np.asarray(np.sort(levels) @ (shares.T / shares.sum(axis=1))).transpose(2, 0, 1)
 
 
 def _band_power(samples: Samples) -> NDArray[np.float32]:
@@ -102,10 +104,11 @@ def _band_power(samples: Samples) -> NDArray[np.float32]:
     centred = samples - samples.mean()
     centred /= np.abs(centred).max() + np.float32(1e-30)
     count = -(-(len(samples) // _STEP + 32) // 256) * 256
-    spectrum = np.fft.rfft(centred, count * _STEP)
+    spectrum = np.fft.rfft(centred, count * _STEP, norm="ortho")
     firsts, gains = _filters(count) if count <= _LONGEST_KEPT else _filters.__wrapped__(count)
-    envelopes = np.fft.ifft(sliding_window_view(spectrum, count)[firsts] * gains)
-    return np.asarray(envelopes.real**2 + envelopes.imag**2, np.float32)
+    bands = windows(spectrum, count)[firsts]
+    bands *= gains
+    return squared_magnitude(np.fft.ifft(bands, out=bands))
 
 
 @lru_cache(maxsize=8)
@@ -118,8 +121,10 @@ def _filters(count: int) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
 
 
 def _mean_power(energy: NDArray[np.float64], edges_s: NDArray[np.float64]) -> NDArray[np.float32]:
-    """By band, beat and step, the mean power between neighbouring edges."""
-    at = np.clip(edges_s * _ENVELOPE_HZ - 0.5, 0, energy.shape[1] - 2)
+    """By band, step and beat, the mean power between neighbouring edges, which are by beat and step."""
+    at = np.ascontiguousarray((edges_s.T * _ENVELOPE_HZ - 0.5).clip(0, energy.shape[1] - 2))
     before = at.astype(np.intp)
-    reached = energy.take(before, 1) * (before + 1 - at) + energy.take(before + 1, 1) * (at - before)
-    return np.asarray(np.maximum(np.diff(reached), 0) / (np.diff(at) + 1e-6), np.float32)
+    reached = energy.take(before, 1)
+    reached += (energy.take(before + 1, 1) - reached) * (at - before)
+    gained = (reached[:, 1:] - reached[:, :-1]).astype(np.float32)
+    return np.asarray(np.maximum(gained, 0) / (at[1:] - at[:-1] + 1e-6).astype(np.float32))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgweb.dsp.arrays import zero_padded
 from pcgweb.recording import Samples
 from pcgweb.runtime import Model
 from pcgweb.screening.beatmap import BeatMap
@@ -62,7 +63,7 @@ def has_checks(model: Model) -> bool:
 def infer_frames(samples: Samples, model: Model) -> FrameOutputs:
     features = extract(samples, dynamic_range=WIDE_RANGE) if has_checks(model) else extract(samples)
     count = features.frames.shape[1]
-    frames = np.pad(features.frames.T, ((0, -count % _FRAME_BLOCK), (0, 0)))
+    frames = zero_padded(features.frames, 0, -count % _FRAME_BLOCK).T
     out = model.run_part(frames=frames, background=features.background)
     # The network carries a rhythm on into the digital silence before and after the sound.
     alive = features.frames[-2] > _SILENT_PEAK

@@ -6,7 +6,7 @@ work, needs no estimate of the heart rate, and lets the chain of beats break whe
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,20 +40,24 @@ class Beat:
     """
 
     edges_s: tuple[float, float, float, float, float]
+    _edge_frames: list[int] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_edge_frames", [math.floor(edge / FRAME_S + 0.5) for edge in self.edges_s])
 
     @property
     def closed(self) -> bool:
         """Whether it runs from one heard S1 to the next."""
-        return self.has(State.S1) and self.has(State.DIASTOLE)
+        return self.edges_s[1] > self.edges_s[0] and self.edges_s[4] > self.edges_s[3]
 
     def has(self, state: State) -> bool:
-        return self.edges_s[_ORDER[state] + 1] > self.edges_s[_ORDER[state]]
+        index = _ORDER[state]
+        return self.edges_s[index + 1] > self.edges_s[index]
 
     def frames(self, first: State, last: State | None = None) -> slice:
         """The frames of one state, or from one state through another; at least one."""
-        start, end = self.edges_s[_ORDER[first]], self.edges_s[_ORDER[last or first] + 1]
-        start_frame = math.floor(start / FRAME_S + 0.5)
-        return slice(start_frame, max(start_frame + 1, math.floor(end / FRAME_S + 0.5)))
+        start, end = self._edge_frames[_ORDER[first]], self._edge_frames[_ORDER[last or first] + 1]
+        return slice(start, end if end > start else start + 1)
 
     def segments(self) -> list[Segment]:
         edges = [round(edge, 3) for edge in self.edges_s]
@@ -93,7 +97,7 @@ def segment_beats(states: NDArray[np.float32]) -> list[Beat]:
 
 def _candidates(probabilities: NDArray[np.float32], *, is_s1: bool) -> list[_Sound]:
     above = probabilities > _CANDIDATE
-    starts = np.flatnonzero(np.diff(above, prepend=False) & above)
+    starts = np.flatnonzero(above > np.concatenate([[False], above[:-1]]))
     if not len(starts):
         return []
     kept = probabilities * above

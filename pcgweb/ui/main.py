@@ -8,7 +8,8 @@ from pcgweb.errors import PcgError, memory_errors
 from pcgweb.hosting.assets import asset
 from pcgweb.hosting.memory import share_heaps
 from pcgweb.hosting.privacy import keep_private
-from pcgweb.hosting.streamlit_internals import queue_reruns
+from pcgweb.hosting.sockets import send_without_delay
+from pcgweb.hosting.streamlit_internals import batch_elements, queue_reruns
 from pcgweb.hosting.streamlit_words import translate_streamlit
 from pcgweb.language import from_english, tr
 from pcgweb.ui import startup
@@ -28,6 +29,8 @@ def main() -> None:
     keep_private()
     share_heaps()
     queue_reruns()
+    batch_elements()
+    send_without_delay()
     follow_visitor()
     # Not a Material icon, which the browser would fetch from Google.
     st.set_page_config(tr("pcgweb: heart-sound screening"), asset("logo.svg"), layout="wide")
