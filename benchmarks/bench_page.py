@@ -70,7 +70,9 @@ def one_exam(page, frames, files):
         frames.clear()
         uploads_ms.append(timed_ms(page, "change", lambda file=file: upload(page, file), position, _FIGURE))
         sizes_kb.append(sum(len(frame) for frame in frames if b"pcgweb_storage" not in frame) / 1e3)
-        after = {"Mitral": ("Summary", ".st-key-card_limits")}.get(position, ("", ".st-key-card_recorder"))
+        after = {"Mitral": ("Summary", ".st-key-card_clinician .st-key-fhir")}.get(
+            position, ("", ".st-key-card_recorder")
+        )
         clicks_ms.append(timed_ms(page, "click", button(page, "Next").click, *after))
     for position in POSITIONS:
         step = page.locator(f".st-key-step_{position.lower()} button")

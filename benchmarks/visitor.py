@@ -97,8 +97,8 @@ class Visitor:
     def takes(self):
         """What the server asked this tab to hold, by position, or by name for any further ones."""
         components = (delta.new_element.bidi_component for delta in self._deltas.values())
-        items = [json.loads(c.json) for c in components if c.component_name == "pcgweb_storage"]
-        takes = {item["name"]: deserialize(item["text"]) for item in items if "others" not in item}
+        items = (c.bytes.decode().split("\n", 1) for c in components if c.component_name == "pcgweb_storage")
+        takes = {json.loads(line)["name"]: deserialize(text) for line, text in items}
         return {name.rpartition("/")[2]: take for name, take in takes.items() if take}
 
     async def click(self, key, *others):

@@ -15,6 +15,13 @@ def asset(name: str) -> str:
     return path.read_text(encoding="utf-8")
 
 
+@cache
+def style_sheet(*names: str) -> str:
+    """These files as one style element, without their comments and indents."""
+    rules = re.sub(r"(?s)/\*.*?\*/", "", "".join(map(asset, names)))
+    return f"<style>{' '.join(rules.split())}</style>"
+
+
 def script(name: str) -> str:
     """A module joined with those that it imports. Streamlit loads it from a blob, which has no neighbours."""
     return "\n".join(_IMPORT.sub("", asset(part)) for part in dict.fromkeys(_parts(name)))

@@ -1,4 +1,4 @@
-"""Turns off Nagle's algorithm, which holds a page's last messages back for 40 ms or a network's round trip."""
+"""Turns off Nagle's algorithm, which holds a page's last messages back by 40 ms or more."""
 
 import gc
 import socket

@@ -82,16 +82,17 @@ def batch_elements() -> None:
     pass_on = AppSession._on_scriptrunner_event
 
     def on_event(session: AppSession, sender: ScriptRunner, event: ScriptRunnerEvent, **details: Any) -> None:
-        if event is not ScriptRunnerEvent.ENQUEUE_FORWARD_MSG:
-            # Taken away, so that the next run's elements cannot overtake the news of its start.
-            if held := vars(session).pop(_HELD, None):
-                session._call_soon_on_event_loop(partial(_call_all, held))
+        handle = partial(session._handle_scriptrunner_event_on_event_loop, sender, event, **details)
+        if event is ScriptRunnerEvent.ENQUEUE_FORWARD_MSG:
+            (held := vars(session).setdefault(_HELD, deque())).append(handle)
+            if len(held) == 1:
+                session._call_soon_on_event_loop(partial(_call_all_later, held))
+        # Taken away, so that the next run's elements cannot overtake the news of its start.
+        elif held := vars(session).pop(_HELD, None):
+            held.append(handle)
+            session._call_soon_on_event_loop(partial(_call_all, held))
+        else:
             pass_on(session, sender, event, **details)
-            return
-        held = vars(session).setdefault(_HELD, deque())
-        held.append(partial(session._handle_scriptrunner_event_on_event_loop, sender, event, **details))
-        if len(held) == 1:
-            session._call_soon_on_event_loop(partial(_call_all_later, held))
 
     AppSession._on_scriptrunner_event = on_event  # type: ignore[method-assign, assignment]
 

@@ -1,5 +1,6 @@
 """Holds an exam's recordings in the visitor's tab, where they outlive a reload and a server restart."""
 
+import json
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -53,18 +54,21 @@ def store_in_tab(takes: Mapping[str, Take | str], notes: str, *, on_restore: OnR
     copy: _TabCopy = st.session_state.setdefault(_COPY_KEY, _TabCopy())
     texts = {name: copy.text(item) for name, item in takes.items()}
     copy.serialized = [(item, texts[name]) for name, item in takes.items() if isinstance(item, Take)]
-    shared = {"session": copy.session, "restored": copy.restored}
     with st.container(key=f"{_INDEX_KEY}_box"):
         _storage(
             key=_INDEX_KEY,
-            # A list would make Streamlit import pandas, to see whether it is a table.
-            data={**shared, "name": _NOTES, "text": notes, "others": tuple(takes)},
+            data=_item(notes, name=_NOTES, others=list(takes), session=copy.session, restored=copy.restored),
             on_found_change=lambda: _restore(copy, on_restore),
             on_full_change=_say_full,
         )
         # An element for each, since Streamlit sends a large element again only when it has changed.
         for name, text in texts.items():
-            _storage(key=f"{_INDEX_KEY}_{name}", data={**shared, "name": name, "text": text})
+            _storage(key=f"{_INDEX_KEY}_{name}", data=_item(text, name=name))
+
+
+def _item(text: str, **description: object) -> bytes:
+    """One line of JSON, and then the text. Streamlit would encode a dictionary twice in every run."""
+    return f"{json.dumps(description)}\n{text}".encode()
 
 
 def _restore(copy: _TabCopy, on_restore: OnRestore) -> None:

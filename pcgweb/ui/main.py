@@ -5,7 +5,7 @@ import importlib
 import streamlit as st
 
 from pcgweb.errors import PcgError, memory_errors
-from pcgweb.hosting.assets import asset
+from pcgweb.hosting.assets import asset, style_sheet
 from pcgweb.hosting.memory import share_heaps
 from pcgweb.hosting.privacy import keep_private
 from pcgweb.hosting.sockets import send_without_delay
@@ -34,9 +34,8 @@ def main() -> None:
     follow_visitor()
     # Not a Material icon, which the browser would fetch from Google.
     st.set_page_config(tr("pcgweb: heart-sound screening"), asset("logo.svg"), layout="wide")
-    st.html(f"<style>{asset('page.css')}</style>")
-    with st.container(key="own_words"):
-        translate_streamlit()
+    st.html(style_sheet("page.css", "setup.css", "live_page.css"))
+    translate_streamlit()
     page = next((_PAGES[name] for name in _PAGES if name in st.query_params), "pcgweb.ui.exam_page")
     try:
         with memory_errors():

@@ -68,7 +68,10 @@ function runOnReconnecting(trigger) {
   if (app) watcher.observe(app, { attributeFilter: ["data-test-connection-state"] });
 }
 
-export default function ({ data: { name, text, others, session, restored }, setTriggerValue }) {
+export default function ({ data, setTriggerValue }) {
+  const lineEnd = data.indexOf(10);
+  const [description, text] = [data.subarray(0, lineEnd), data.subarray(lineEnd + 1)].map((part) => new TextDecoder().decode(part));
+  const { name, others, session, restored } = JSON.parse(description);
   texts.set(name, text);
   if (others) {
     index = { session, restored, names: [name, ...others], trigger: setTriggerValue };

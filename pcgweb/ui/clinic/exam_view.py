@@ -72,10 +72,8 @@ def recordings(exam_state: ExamState, earlier: ExamState | None) -> Take:
 
 
 def beats(exam_state: ExamState, earlier: ExamState | None, take: Take) -> None:
-    with card("beat"):
-        show(tag("h2", tr("The average beat")))
-        compare.beats(earlier, take)
-    beat_intervals([each.analysis for each in exam_state.counted])
+    intervals = beat_intervals([each.analysis for each in exam_state.counted])
+    show(compare.beats(earlier, take), intervals, style_class="cards")
 
 
 def methods(exam_state: ExamState, take: Take) -> None:

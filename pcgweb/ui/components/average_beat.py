@@ -32,7 +32,7 @@ def beat_figure(beat: AverageBeat, *, small: bool = False) -> Html:
             start=beat.murmur.start_s,
             end=beat.murmur.end_s,
         )
-    drawing = picture(_svg(beat), alt, "beat")
+    drawing = picture(_svg(beat, 4 if small else 2), alt, "beat")
     if small:
         return drawing
     return tag(
@@ -46,7 +46,9 @@ def beat_figure(beat: AverageBeat, *, small: bool = False) -> Html:
     )
 
 
-def _svg(beat: AverageBeat) -> str:
+def _svg(beat: AverageBeat, step: int) -> str:
+    """Draws every `step`th sample of the wave."""
+
     def band(stretch: Stretch, colour: str, opacity: float, top: float = 0) -> str:
         left, right = _x(beat, stretch.start_s), _x(beat, stretch.end_s)
         return (
@@ -55,14 +57,14 @@ def _svg(beat: AverageBeat) -> str:
         )
 
     xs = np.linspace(0, _WIDTH, len(beat.wave.values))
-    outline_xs, outline = xs[::8], beat.envelope.values[::8]
+    outline_xs, outline = xs[:: 4 * step], beat.envelope.values[:: 4 * step]
     parts = [band(segment, STATE_COLOURS[segment.state], STATE_OPACITY * 0.6) for segment in beat.segments]
     if beat.murmur:
         parts.append(band(beat.murmur, MURMUR_COLOUR, 1, top=_HEIGHT - 10))
     parts += [
         f'<polygon points="{_points(outline_xs, outline)} {_points(outline_xs[::-1], -outline[::-1])}" '
         'fill="#0b6b6b" opacity="0.35"/>',
-        f'<polyline points="{_points(xs[::2], beat.wave.values[::2])}" fill="none" stroke="{INK}" '
+        f'<polyline points="{_points(xs[::step], beat.wave.values[::step])}" fill="none" stroke="{INK}" '
         'stroke-width="1" stroke-linejoin="round" vector-effect="non-scaling-stroke"/>',
     ]
     return (

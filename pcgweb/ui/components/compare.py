@@ -11,7 +11,7 @@ from pcgweb.presentation import wording
 from pcgweb.presentation.advice import describe_pulse
 from pcgweb.recording import Position
 from pcgweb.ui.components import result
-from pcgweb.ui.components.markup import Html, card, muted, show, table, tag
+from pcgweb.ui.components.markup import Html, card, muted, show, table, tag, text_card
 from pcgweb.ui.state.exam_state import ExamState
 from pcgweb.ui.state.ingest import earlier_picker
 from pcgweb.ui.state.page_state import PageState, current_page
@@ -50,15 +50,17 @@ def one_position(earlier: ExamState, position: Position) -> None:
         result.sound(take, tr("{name}: {text}", name=_name(earlier), text=take.analysis.verdict.words))
 
 
-def beats(earlier: ExamState | None, take: Take) -> None:
+def beats(earlier: ExamState | None, take: Take) -> Html:
     """The take's averaged beat, beside the earlier one of the same position if there is one."""
     position = take.analysis.position
     before = earlier.takes.get(position) if earlier and position else None
-    if not (earlier and before):
-        show(result.average_beat(take))
-        return
-    pairs = ((_name(earlier), before), (tr("This exam"), take))
-    show(*(tag("div", tag("h3", name), result.average_beat(one)) for name, one in pairs), style_class="pair")
+    if earlier and before:
+        pairs = ((_name(earlier), before), (tr("This exam"), take))
+        both = (tag("div", tag("h3", name), result.average_beat(one)) for name, one in pairs)
+        figure = tag("div", *both, style_class="prose pair")
+    else:
+        figure = result.average_beat(take)
+    return text_card("beat", tag("h2", tr("The average beat")), figure)
 
 
 def _name(earlier: ExamState) -> str:

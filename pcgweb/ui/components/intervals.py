@@ -2,44 +2,40 @@
 
 from collections.abc import Sequence
 
-import streamlit as st
-
 from pcgweb.analysis import Analysis
 from pcgweb.language import (
     tr,
 )
 from pcgweb.presentation.interval_plot import CAPTION, IntervalPlot, interval_plot
-from pcgweb.ui.components.markup import card, muted, picture, show, tag
+from pcgweb.ui.components.markup import Html, muted, picture, tag, text_card
 
 _SIZE = 1000
 # Beyond this many recordings, their names would overlap on a phone.
 _MOST_NAMES = 4
 
 
-def beat_intervals(analyses: Sequence[Analysis]) -> None:
+def beat_intervals(analyses: Sequence[Analysis]) -> Html | None:
     """The words are HTML laid beside the drawing, so that they keep their size."""
-    # The place is kept either way, so that what follows is not drawn anew when the plot appears.
-    with st.container(key="intervals"):
-        if not (plot := interval_plot(analyses)):
-            return
-        ticks = (tag("span", text, style=f"top: {y:.1%}") for text, y in plot.ticks.items())
-        names = [
-            tag(
-                "span",
-                panel.name[: None if len(plot.panels) <= _MOST_NAMES else 1],
-                style=f"left: {(panel.left + panel.right) / 2:.1%}",
-            )
-            for panel in plot.panels
-        ]
-        figure = tag(
-            "div",
-            tag("div", *ticks, style_class="ticks", aria_hidden="true"),
-            picture(_svg(plot), plot.description, "intervals"),
-            tag("div", *names, style_class="beat-labels") if names[1:] else None,
-            style_class="interval-figure",
+    if not (plot := interval_plot(analyses)):
+        return None
+    ticks = (tag("span", text, style=f"top: {y:.1%}") for text, y in plot.ticks.items())
+    names = [
+        tag(
+            "span",
+            panel.name[: None if len(plot.panels) <= _MOST_NAMES else 1],
+            style=f"left: {(panel.left + panel.right) / 2:.1%}",
         )
-        with card("intervals"):
-            show(tag("h2", tr("Time between beats")), figure, muted(f"{tr(CAPTION)} {plot.description}"))
+        for panel in plot.panels
+    ]
+    figure = tag(
+        "div",
+        tag("div", *ticks, style_class="ticks", aria_hidden="true"),
+        picture(_svg(plot), plot.description, "intervals"),
+        tag("div", *names, style_class="beat-labels") if names[1:] else None,
+        style_class="interval-figure",
+    )
+    caption = muted(f"{tr(CAPTION)} {plot.description}")
+    return text_card("intervals", tag("h2", tr("Time between beats")), figure, caption)
 
 
 def _svg(plot: IntervalPlot) -> str:

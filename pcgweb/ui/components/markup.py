@@ -1,7 +1,7 @@
 """The page's own HTML. Any plain string stays text, so file names and notes cannot become markup."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Literal
 
@@ -32,6 +32,19 @@ def show(*children: str | None, style_class: str = "") -> None:
 
 def card(key: str) -> Container:
     return st.container(key=f"card_{key}")
+
+
+def text_card(key: str, *children: str | None) -> Html:
+    """A card that holds no widget. As plain HTML, the browser draws it sooner than a container."""
+    return tag("div", *children, style_class=f"prose card card-{key}")
+
+
+def folded(label: str, key: str, draw: Callable[[], None]) -> None:
+    """An expander whose content is drawn only while it is open."""
+    expander = st.expander(label, key=key, on_change="rerun")
+    if expander.open:
+        with expander:
+            draw()
 
 
 def title(text: str, eyebrow: str | None = None) -> Html:

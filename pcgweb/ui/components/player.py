@@ -41,30 +41,30 @@ _player = st.components.v2.component(
 )
 
 
-def player(take: Take) -> None:
-    """Call it in the card that holds the take's figure."""
-    _controls(ref(take))
+def player(take: Take, slot: str | None = None) -> None:
+    """Call it in the card that holds the take's figure. The takes of one `slot` share their options."""
+    _controls(ref(take), slot or key_of(take))
 
 
 @st.fragment
-def _controls(held: ref[Take]) -> None:
+def _controls(held: ref[Take], slot: str) -> None:
     # Weakly held, since Streamlit keeps a fragment's arguments after the visitor has deleted the recording.
     if (take := held()) is None:
         return
     require_access()
     key = key_of(take)
     transport = st.container()
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium", key=f"options_{key}"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium", key=f"options_{slot}"):
         band = st.segmented_control(
             tr("Filter"),
             list(FILTERS_HZ),
             format_func=tr,
             required=True,
-            key=carried_key(f"band_{key}", [*FILTERS_HZ][-1]),
+            key=carried_key(f"band_{slot}", [*FILTERS_HZ][-1]),
             label_visibility="collapsed",
         )
-        slow = st.toggle(tr("Half speed"), key=f"slow_{key}")
-        raised = st.toggle(tr("Raise the pitch, for phone speakers"), key=f"raised_{key}")
+        slow = st.toggle(tr("Half speed"), key=f"slow_{slot}")
+        raised = st.toggle(tr("Raise the pitch, for phone speakers"), key=f"raised_{slot}")
     sound = b""
     if st.session_state.get(f"player_{key}", {}).get("wanted"):
         try:

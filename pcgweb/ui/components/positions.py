@@ -14,7 +14,7 @@ from pcgweb.presentation.scalogram_image import scalogram_image
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 from pcgweb.ui.components import result
-from pcgweb.ui.components.markup import Html, card, data_url, muted, show, tag
+from pcgweb.ui.components.markup import Html, card, data_url, muted, show, tag, text_card
 from pcgweb.ui.state.cache import cached_per_take
 from pcgweb.ui.state.page_state import go
 
@@ -84,17 +84,27 @@ def _glance(take: Take) -> Html:
     )
 
 
-def scalograms(takes: Mapping[Position, Take]) -> None:
+def draw_ahead(take: Take) -> None:
+    """Works out the take's small figures, so that the summary need not."""
+    result.average_beat(take, small=True)
+    _image_url(take)
+
+
+def scalograms(takes: Mapping[Position, Take]) -> Html | None:
     if not takes:
-        return
+        return None
     caption = tr(
         "{seconds} seconds of each, with low pitch at the bottom. Yellow is loudest. "
         "A murmur fills the gap between two heart sounds.",
         seconds=THUMBNAIL_S,
     )
     figures = (_scalogram(position, takes.get(position)) for position in Position)
-    with card("scalograms"):
-        show(tag("h2", tr("Scalograms")), tag("div", *figures, style_class="scalograms"), muted(caption))
+    return text_card(
+        "scalograms",
+        tag("h2", tr("Scalograms")),
+        tag("div", *figures, style_class="scalograms"),
+        muted(caption),
+    )
 
 
 def _scalogram(position: Position, take: Take | None) -> Html:

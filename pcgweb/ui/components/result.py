@@ -112,12 +112,13 @@ def findings(
     )
 
 
-def sound(take: Take, heading: str | None = None) -> None:
-    key = key_of(take)
+def sound(take: Take, heading: str | None = None, *, slot: str | None = None) -> None:
+    """Takes that are shown in turn can share a `slot`, and with it the playback options and their widgets."""
+    key = slot or key_of(take)
     with card(f"sound_{key}"):
         show(tag("h2", heading or tr("Listen and look")), legend(take.analysis), style_class="split")
         show_timeline(_timeline(take), key)
-        player(take)
+        player(take, key)
 
 
 @cached_per_language
@@ -143,7 +144,7 @@ def average_beat(take: Take, *, small: bool = False) -> Html:
 
 
 def segment_downloads(take: Take) -> None:
-    analysis, key = take.analysis, key_of(take)
+    analysis = take.analysis
     if not analysis.segments:
         return
     stem = analysis.position.value if analysis.position else "recording"
@@ -157,7 +158,7 @@ def segment_downloads(take: Take) -> None:
                 partial(_written, write, analysis),
                 name=f"{stem}.{suffix}",
                 mime="text/tab-separated-values" if suffix == "tsv" else "text/plain",
-                key=f"{suffix}_{key}",
+                key=f"segments_{suffix}",
                 kind="tertiary",
             )
 
@@ -193,4 +194,4 @@ def thumbnails_of(take: Take) -> Thumbnails:
 
 @cached_per_language
 def _timeline(take: Take) -> bytes:
-    return timeline(plot_data_of(take), take.analysis)
+    return timeline(plot_data_of(take), take.analysis, key_of(take))

@@ -6,7 +6,6 @@ from typing import TypeVar
 
 import streamlit as st
 
-from pcgweb.hosting.assets import asset
 from pcgweb.language import current_language, tr
 from pcgweb.presentation.directions import BODY_NAMES, Body, preparation
 from pcgweb.presentation.holding import DEVICE_NAMES, DRAWING_DESCRIPTIONS, Device, holding_svg, how_to_hold
@@ -19,7 +18,6 @@ _Answer = TypeVar("_Answer", bound=StrEnum)
 def setup_questions(page: PageState, *, wide: bool = False) -> None:
     """`wide` puts the two halves side by side, where there is room."""
     setup = page.setup.at_age(page.own.person.age_years)
-    st.html(f"<style>{asset('setup.css')}</style>")
     device, person = st.columns(2, gap="medium") if wide else (st.container(), st.container())
     with device:
         _ask("device", tr("What do you have to record with?"), DEVICE_NAMES, setup.device, horizontal=True)

@@ -32,8 +32,11 @@ def show_timeline(figure: bytes, key: str) -> None:
     _timeline(key=f"timeline_{key}", data=figure)
 
 
-def timeline(view: PlotData, analysis: Analysis) -> bytes:
-    """One line of JSON, and then a byte for each value of the waveform, the envelope and the scalogram."""
+def timeline(view: PlotData, analysis: Analysis, name: str = "") -> bytes:
+    """One line of JSON, and then a byte for each value of the waveform, the envelope and the scalogram.
+
+    A figure keeps the zoom of the one that it replaces only if both have the same `name`.
+    """
     scalogram = view.scalogram
     rows, columns = scalogram.levels.shape
     tick_rows = np.interp(np.log(_TICKS_HZ), np.log(scalogram.frequencies_hz), np.arange(rows))
@@ -44,6 +47,7 @@ def timeline(view: PlotData, analysis: Analysis) -> bytes:
     spans["noise"] = _spans(analysis.quality.noisy, plot_data.NOISE_COLOUR)
     spans["murmur"] = _spans(analysis.murmur.stretches if analysis.murmur else (), plot_data.MURMUR_COLOUR)
     description = {
+        "name": name,
         "words": script_messages(_MESSAGES),
         "alt": f"{tr('Waveform and scalogram.')} {describe_take(analysis)}",
         "durationS": max(analysis.duration_s, 0.1),

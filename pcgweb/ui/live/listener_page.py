@@ -58,7 +58,6 @@ def draw() -> None:
     with bottom:
         show(layout.usage_statistics())
     with unseen:
-        widgets.add_styles()
         if share and not share.ending:
             answered = widgets.keep_in_tab(
                 "pcgweb.live.listener", state.key, on_found=state.rejoin, awaited=True

@@ -41,7 +41,6 @@ class _Panel:
 
 def prepare(page: PageState) -> None:
     """Call it before the screen is drawn, in a container that is not shown."""
-    widgets.add_styles()
     sharing.tell_if_ended(page)
     widgets.keep_in_tab("pcgweb.live.share", sharing.secret(), on_found=sharing.resume)
     if share := sharing.current_share():

@@ -32,10 +32,6 @@ class _TabState:
     answered: bool = False
 
 
-def add_styles() -> None:
-    st.html(f"<style>{asset('live_page.css')}</style>")
-
-
 def keep_in_tab(name: str, secret: str, *, on_found: Callable[[str], None], awaited: bool = False) -> bool:
     """Keep a secret over a reload. Call it once in every run; it draws nothing.
 

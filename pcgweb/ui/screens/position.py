@@ -11,10 +11,10 @@ from pcgweb.presentation.chest import chest_svg
 from pcgweb.presentation.directions import directions
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
-from pcgweb.ui.components import clinician, compare, result, unread
+from pcgweb.ui.components import clinician, compare, positions, result, unread
 from pcgweb.ui.components.intervals import beat_intervals
 from pcgweb.ui.components.layout import heading
-from pcgweb.ui.components.markup import card, muted, notice, picture, show, tag
+from pcgweb.ui.components.markup import card, folded, muted, notice, picture, show, tag
 from pcgweb.ui.components.setup import setup_questions
 from pcgweb.ui.live import sharing
 from pcgweb.ui.state.guidance import guidance
@@ -61,8 +61,7 @@ def _recording(page: PageState, position: Position, take: Take | None) -> None:
     guide, tools = st.columns([5, 6])
     with guide:
         # Folded, so that the record button stays near the top on a phone.
-        with st.expander(tr("What you have, and how to hold it"), key="setup_folded"):
-            setup_questions(page)
+        folded(tr("What you have, and how to hold it"), "setup_folded", lambda: setup_questions(page))
         with card("guide"):
             _guide(page, position)
     with tools:
@@ -141,20 +140,16 @@ def _result(page: PageState, position: Position, take: Take) -> None:
         with st.container(horizontal=True, vertical_alignment="center", key="after_findings"):
             show(result.source(take))
             _choices(page, position, take)
-    result.sound(take)
+    result.sound(take, slot="position")
     if page.earlier:
         compare.one_position(page.earlier, position)
-    beat_intervals([take.analysis])
-    with card("beat"):
-        show(tag("h2", tr("The average beat")))
-        compare.beats(page.earlier, take)
+    show(beat_intervals([take.analysis]), compare.beats(page.earlier, take), style_class="cards")
     with card("clinician"):
         wanted = clinician.wanted()
         result.segment_downloads(take)
         if wanted:
             clinician.one_recording(take)
-    # While the person reads this, so that the summary has less to work out.
-    result.thumbnails_of(take)
+    positions.draw_ahead(take)
 
 
 def _remarks(page: PageState, position: Position) -> list[str]:

@@ -16,7 +16,7 @@ from pcgweb.ui.components import clinician, compare, result, unread
 from pcgweb.ui.components.handoff import fhir_download, handoff
 from pcgweb.ui.components.intervals import beat_intervals
 from pcgweb.ui.components.layout import heading
-from pcgweb.ui.components.markup import bullets, card, facts, muted, notice, show, tag
+from pcgweb.ui.components.markup import bullets, card, facts, folded, muted, notice, show, tag, text_card
 from pcgweb.ui.components.next_person import next_person
 from pcgweb.ui.components.person import details
 from pcgweb.ui.components.positions import position_cards, scalograms
@@ -49,8 +49,7 @@ def draw(page: PageState) -> None:
         _opened(page, exam_state.origin)
     with card("person"):
         show(muted(_describe_person(exam_state.person)))
-        with st.expander(tr("Add a name, age, symptoms or notes"), key="details"):
-            details(exam_state)
+        folded(tr("Add a name, age, symptoms or notes"), "details", lambda: details(exam_state))
     if destination := current_destination():
         destination.sending(page)
     unread.whole_exam(page)
@@ -59,13 +58,15 @@ def draw(page: PageState) -> None:
     handoff(exam_state)
     # Filled once every download has had its turn, since one of them may have saved the exam.
     onward = st.container(key="onward")
-    scalograms(exam_state.takes)
-    beat_intervals([take.analysis for take in exam.takes])
+    show(
+        scalograms(exam_state.takes),
+        beat_intervals([take.analysis for take in exam.takes]),
+        style_class="cards",
+    )
     if exam_state.further:
         _further(exam_state)
     compare.whole_exam(page)
-    with card("limits"):
-        show(tag("h2", tr("What this cannot tell you")), bullets(map(tr, wording.LIMITS)))
+    show(text_card("limits", tag("h2", tr("What this cannot tell you")), bullets(map(tr, wording.LIMITS))))
     with card("clinician"):
         wanted = clinician.wanted()
         fhir_download(exam_state)

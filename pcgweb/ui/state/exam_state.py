@@ -37,6 +37,16 @@ class Origin(Value):
     analysed: datetime | None = None
 
 
+@dataclass(frozen=True)
+class _Conclusion:
+    """`basis` is all that the rest follows from."""
+
+    basis: object
+    exam: Exam
+    advice: Advice
+    clear: bool
+
+
 @dataclass
 class ExamState:
     """`takes` and `further` count towards the answer, and `unread` count as tried. `spare` do not count.
@@ -56,6 +66,7 @@ class ExamState:
     questions: tuple[Question, ...] = ()
     key: str = field(default_factory=lambda: secrets.token_hex(4))
     saved_as: Hashable = field(default=None, compare=False)
+    _conclusion: _Conclusion | None = field(default=None, init=False, compare=False, repr=False)
 
     @classmethod
     def opened(cls, record: ExamRecord, models: ModelsDir) -> Self:
@@ -84,15 +95,24 @@ class ExamState:
         return not self.empty or bool(self.unread)
 
     def exam(self) -> Exam:
-        if self.origin:
-            return Exam(self.counted, self.origin.summary, self.unread)
-        return Exam.of(self.counted, self.unread)
+        return self._concluded().exam
 
     def advice(self) -> Advice:
-        return self.exam().advise(age=self.person.age_years, symptoms=self.person.symptoms)
+        return self._concluded().advice
 
     def is_clear(self) -> bool:
-        return is_clear(self.advice(), [take.analysis for take in self.counted], self.person.age_years)
+        return self._concluded().clear
+
+    def _concluded(self) -> _Conclusion:
+        """Worked out once for each change, since one drawing of the page asks a dozen times."""
+        takes, origin, person = self.counted, self.origin, self.person
+        basis = (takes, self.unread, origin, person)
+        if (known := self._conclusion) is None or known.basis != basis:
+            exam = Exam(takes, origin.summary, self.unread) if origin else Exam.of(takes, self.unread)
+            advice = exam.advise(age=person.age_years, symptoms=person.symptoms)
+            clear = is_clear(advice, [take.analysis for take in takes], person.age_years)
+            known = self._conclusion = _Conclusion(basis, exam, advice, clear)
+        return known
 
     def record(self) -> ExamRecord:
         if origin := self.origin:

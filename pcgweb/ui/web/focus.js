@@ -10,5 +10,6 @@ export default function ({ data: { moves } }) {
     heading.focus({ preventScroll: true });
     heading.closest("section, main").scrollTo({ top: 0 });
   };
-  arrive();
+  // Any sooner, and the browser would lay out a page that is about to change again.
+  requestAnimationFrame(arrive);
 }

@@ -43,7 +43,8 @@ class Timeline {
     this.resizing.observe(this.area);
     if (this.bytes?.length === bytes.length && this.bytes.every((byte, index) => byte === bytes[index])) return;
     this.bytes = bytes;
-    const { words, alt, durationS, scalogram } = (this.figure = readFigure(bytes));
+    const before = this.figure?.name;
+    const { name, words, alt, durationS, scalogram } = (this.figure = readFigure(bytes));
     const say = translator(words);
     this.element.setAttribute("aria-label", alt);
     this.titles.replaceChildren();
@@ -52,7 +53,10 @@ class Timeline {
     add(this.titles, "span", "pitch-title", "Hz");
     const ticks = add(this.titles, "div", "pitch-ticks");
     for (const [hz, share] of scalogram.ticks) add(ticks, "span", "", hz).style.bottom = `${100 * share * SCALOGRAM[1]}%`;
-    this.range ??= [0, Math.min(durationS, innerWidth > NARROW_PX ? Infinity : NARROW_VIEW_S)];
+    if (name !== before) {
+      this.range = [0, Math.min(durationS, innerWidth > NARROW_PX ? Infinity : NARROW_VIEW_S)];
+      this.cursorS = 0;
+    }
     this.draw();
   }
 
