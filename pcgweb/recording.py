@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from functools import cached_property
 from numbers import Real
 from typing import Self
 
@@ -21,6 +22,8 @@ MIN_RATE_HZ = 500
 MAX_RATE_HZ = 192_000
 # Sampled more slowly, a recording lacks the band of the faint, high murmurs.
 FULL_BAND_RATE_HZ = 1000
+# The screening, the figures and the search for copies all start from the sound at this rate.
+ANALYSIS_RATE_HZ = 2000
 SPEECH_CODEC_WARNING = english(
     "The file was compressed for speech, which drops low and faint sounds: too narrow to rule out a "
     "murmur. Record as WAV or M4A if you can."
@@ -201,6 +204,13 @@ class Recording:
         if rate_hz == self.rate_hz:
             return self
         check_rate(rate_hz)
+        return self._at_analysis_rate if rate_hz == ANALYSIS_RATE_HZ else self._resampled(rate_hz)
+
+    @cached_property
+    def _at_analysis_rate(self) -> Self:
+        return self._resampled(ANALYSIS_RATE_HZ)
+
+    def _resampled(self, rate_hz: int) -> Self:
         samples = self.samples
         if samples.size:
             # The resampler pads with zeros, so an offset would ring at both ends like a thump.

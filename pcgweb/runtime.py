@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -80,9 +80,8 @@ class Model:
 
     def run(self, **inputs: NDArray[Any]) -> dict[str, NDArray[np.float32]]:
         """Every output of the graph, by name."""
-        names = [output.name for output in self.session.get_outputs()]
         try:
-            return dict(zip(names, self.session.run(names, inputs), strict=True))
+            return dict(zip(self.outputs, self.session.run(self.outputs, inputs), strict=True))
         except Exception as error:
             raise _refusal(
                 english("{name}.onnx does not take this model's input.", name=self.card.name)
@@ -90,11 +89,18 @@ class Model:
 
     def run_part(self, **inputs: NDArray[Any]) -> dict[str, NDArray[np.float32]]:
         """For networks that share a graph. Those that are given nothing idle on a few zeros."""
-        idle = {
+        return self.run(**self._idle_inputs | inputs)
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        return [output.name for output in self.session.get_outputs()]
+
+    @cached_property
+    def _idle_inputs(self) -> dict[str, NDArray[np.float32]]:
+        return {
             each.name: np.zeros([n if isinstance(n, int) else _IDLE_LENGTH for n in each.shape], np.float32)
             for each in self.session.get_inputs()
         }
-        return self.run(**idle | inputs)
 
 
 def load_model(name: str, models: ModelsDir = None) -> Model:

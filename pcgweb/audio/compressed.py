@@ -196,10 +196,10 @@ class _Conformer:
 def _as_floats(frame: av.AudioFrame) -> Samples:
     array = frame.to_ndarray()
     array = array.T if frame.format.is_planar else array.reshape(frame.samples, -1)
-    if array.dtype.kind == "f":
-        return array.astype(np.float32)
-    full_scale = np.float32(2.0 ** (8 * array.dtype.itemsize - 1))
-    return array.astype(np.float32) / full_scale - np.float32(array.dtype.kind == "u")
+    samples: Samples = array.astype(np.float32)
+    if array.dtype.kind != "f":
+        samples *= 2.0 ** (1 - 8 * array.dtype.itemsize)
+    return samples - np.float32(1) if array.dtype.kind == "u" else samples
 
 
 def _gather(pieces: Blocks) -> Blocks:

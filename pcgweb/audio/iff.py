@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import soundfile
 
 from pcgweb.audio.blocks import BLOCK_FRAMES, Block, Blocks, Mend
@@ -73,8 +74,10 @@ def read_blocks(data: bytes, mends: set[Mend]) -> Blocks:
         check_layout(file.samplerate, file.channels)
         check_duration(file.frames / file.samplerate)
         try:
-            while len(samples := file.read(BLOCK_FRAMES, dtype="float32", always_2d=True)):
-                yield Block(samples, file.samplerate)
+            # NumPy turns the commonest samples into floats several times sooner than libsndfile.
+            kind = "int16" if file.subtype == "PCM_16" else "float32"
+            while len(samples := file.read(BLOCK_FRAMES, dtype=kind, always_2d=True)):
+                yield Block(samples * np.float32(2**-15) if kind == "int16" else samples, file.samplerate)
         except soundfile.SoundFileError:
             mends.add(Mend.ENDS_EARLY)
 

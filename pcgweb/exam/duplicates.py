@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pcgweb.recording import Recording, Samples
+from pcgweb.recording import ANALYSIS_RATE_HZ, Recording, Samples
 
 _RATE_HZ = 1000
 _BAND_HZ = (30, 220)
@@ -40,7 +40,9 @@ def fingerprint(recording: Recording) -> Fingerprint:
     if recording not in _fingerprints:
         samples = evened = np.zeros(0, np.float32)
         if recording.duration_s >= _LEAST_OVERLAP_S and np.ptp(recording.samples):
-            samples = recording.resampled(_RATE_HZ).samples
+            samples = (
+                recording.resampled(min(recording.rate_hz, ANALYSIS_RATE_HZ)).resampled(_RATE_HZ).samples
+            )
             evened = _evened(samples)[::2].copy()
         _fingerprints[recording] = Fingerprint(samples, evened)
     return _fingerprints[recording]
@@ -94,18 +96,20 @@ def _best_fit(one: Samples, other: Samples, rate_hz: int) -> tuple[float, int]:
 
 def _evened(samples: Samples) -> Samples:
     """The band of heart sounds with a flat spectrum, and a power of 1 at every moment."""
-    spectrum = np.fft.rfft(samples - samples.mean(dtype=np.float64))
+    centred = samples - np.float32(samples.mean(dtype=np.float64))
+    spectrum = np.fft.rfft(centred / (np.abs(centred).max() + np.float32(1e-30)), norm="ortho")
     frequencies_hz = np.fft.rfftfreq(len(samples), 1 / _RATE_HZ)
     window = np.hanning(_SMOOTHING_HZ * len(samples) // _RATE_HZ)
-    size = _fast_size(len(spectrum) + len(window))
-    smoothed = np.fft.irfft(
-        np.fft.rfft(np.abs(spectrum), size) * np.fft.rfft(window / window.sum(), size), size
-    )
+    band = np.flatnonzero((frequencies_hz > _BAND_HZ[0]) & (frequencies_hz < _BAND_HZ[1]))
+    magnitudes = np.abs(spectrum[: band[-1] + len(window)]).astype(np.float64)
+    size = _fast_size(len(magnitudes) + len(window))
+    smoothed = np.fft.irfft(np.fft.rfft(magnitudes, size) * np.fft.rfft(window / window.sum(), size), size)
     # A line such as mains hum, which any two recordings can share, is cut down to its surroundings.
-    level = np.maximum(smoothed[len(window) // 2 :][: len(spectrum)], np.abs(spectrum) / 2) + 1e-30
-    band = (frequencies_hz > _BAND_HZ[0]) & (frequencies_hz < _BAND_HZ[1])
-    phase = np.angle(np.fft.ifft(band * spectrum / level, len(samples)))
-    return np.asarray(np.sqrt(2) * np.cos(phase), np.float32)
+    level = np.maximum(smoothed[len(window) // 2 + band], magnitudes[band] / 2) + 1e-30
+    flat = np.zeros(len(samples), np.complex64)
+    flat[band] = spectrum[band] / level
+    analytic = np.fft.ifft(flat)
+    return np.asarray(np.float32(np.sqrt(2)) * analytic.real / (np.abs(analytic) + np.float32(1e-30)))
 
 
 def _fast_size(least: int) -> int:

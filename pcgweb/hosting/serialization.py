@@ -36,10 +36,10 @@ def serialize(take: Take) -> str:
         recording = recording.resampled(min(recording.rate_hz, _LONG_RATE_HZ))
     elif recording.rate_hz > _MAX_RATE_HZ:
         recording = recording.resampled(_RATE_HZ)
-    samples = recording.samples.astype(np.float64)
-    peak = max(samples.max(initial=0) / 32767, samples.min(initial=0) / -32768)
-    exponent = int(np.clip(math.ceil(math.log2(peak)), -100, 100)) if peak else 0
-    pcm = np.clip(np.round(samples / 2.0**exponent), -32768, 32767).astype(np.int16)
+    samples = recording.samples
+    peak = max(float(samples.max(initial=0)) / 32767, float(samples.min(initial=0)) / -32768)
+    exponent = min(max(math.ceil(math.log2(peak)), -100), 100) if peak else 0
+    pcm = np.rint(samples * np.float32(2.0**-exponent)).clip(-32768, 32767).astype(np.int16)
     buffer = io.BytesIO()
     soundfile.write(buffer, pcm, recording.rate_hz, format="FLAC")
     flac = base64.b64encode(buffer.getvalue()).decode()

@@ -12,7 +12,7 @@ from pcgweb.analysis import Analysis
 from pcgweb.dsp.envelopes import shannon_envelope
 from pcgweb.dsp.filters import bandpass
 from pcgweb.dsp.wavelets import scalogram_peaks
-from pcgweb.recording import Recording, Samples, Segment, State, Stretch
+from pcgweb.recording import ANALYSIS_RATE_HZ, Recording, Samples, Segment, State, Stretch
 
 # From Okabe and Ito's palette, and viridis: both hold up in colour blindness.
 STATE_COLOURS = {
@@ -27,7 +27,7 @@ SCALOGRAM_COLOURS = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4a
 SCALOGRAM_RANGE_DB = 40
 THUMBNAIL_S = 4
 
-_RATE_HZ = 2000
+_RATE_HZ = ANALYSIS_RATE_HZ
 _BAND_HZ = (20, 800)
 _FREQUENCIES_HZ = np.geomspace(*_BAND_HZ, 40)
 # These bound what a browser is sent. Ten minutes still get a waveform pair every 40 ms, so every beat shows.
@@ -172,7 +172,7 @@ def _average_beat(samples: Samples, analysis: Analysis) -> AverageBeat | None:
     # Each part of each beat is stretched to its median length, or an uneven rhythm would smear S2.
     sources_s = np.array([np.interp(times_s, edges_s, [c[0] - _BEFORE_S1_S, *c]) for c in cycles])
     indices = np.clip(np.round(sources_s * _RATE_HZ).astype(int), 0, len(samples) - 1)
-    window = np.hanning(_RATE_HZ // 40 + 1)
+    window = np.hanning(_RATE_HZ // 40 + 1).astype(np.float32)
     amplitudes = np.sqrt(np.convolve(np.square(samples), window / window.sum(), mode="same") * 2)[indices]
     average = amplitudes.mean(axis=0)
     wave = samples[indices[np.abs(amplitudes - average).sum(axis=1).argmin()]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,9 +66,9 @@ def likeliest(probabilities: Mapping[RhythmKind, float]) -> RhythmKind | None:
 def interval_features(detected: BeatIntervals) -> NDArray[np.float32]:
     """By channel and interval, for at least one interval. The last two channels are the rate, and ones."""
     logs = np.log(detected.lengths_s)
-    typical = float(np.median(logs))
+    typical = median(logs.tolist())
     joined = np.concatenate([[False], detected.starts_s[1:] == detected.ends_s[:-1]])
-    steps = np.diff(logs, prepend=0) * joined
+    steps = (logs - np.concatenate([[0], logs[:-1]])) * joined
     rows = [
         2 * (logs - typical),
         np.tanh(6 * (logs - typical)),
@@ -87,7 +88,7 @@ def _rate_bpm(detected: BeatIntervals, kind: RhythmKind | None) -> float:
         if kind is RhythmKind.REGULAR
         else (1 - detected.doubts) ** _CONFIDENCE_POWERS[kind]
     )
-    return round(60 / float(np.average(detected.lengths_s, weights=weights)), 1)
+    return round(60 / float((detected.lengths_s * weights).sum() / weights.sum()), 1)
 
 
 def _sinus_weights(detected: BeatIntervals) -> NDArray[np.float64]:

@@ -82,7 +82,9 @@ def map_spans(
         _mean_power(energy, diastoles[:, :1] + diastole_s * (_DIASTOLIC_EDGES - bend * _BEND)),
     ]
     peak = max(median(parts[0].sum(axis=0).max(axis=0).tolist()), 1e-24)
-    low, high = np.concatenate([_halves(log10(part / peak + dynamic_range)) for part in parts], axis=2)
+    low, high = np.concatenate(
+        [_halves(log10(part / np.float32(peak) + np.float32(dynamic_range))) for part in parts], axis=2
+    )
     level = (low + high) / 2
     floor = np.sort(level, axis=1)[:, : level.shape[1] // 3].mean(axis=1, keepdims=True)
     facts = np.log([min(len(systoles), 30) / 10, typical_systole_s / 0.28, typical_diastole_s / 0.4])

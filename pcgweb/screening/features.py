@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from pcgweb.dsp.arrays import log10, squared_magnitude, windows
 from pcgweb.dsp.envelopes import moving_mean
-from pcgweb.recording import Samples
+from pcgweb.recording import ANALYSIS_RATE_HZ, Samples
 
-RATE_HZ = 2000
+RATE_HZ = ANALYSIS_RATE_HZ
 HOP = 40
 FRAME_S = HOP / RATE_HZ
 _WINDOW = np.hanning(102)[1:-1].astype(np.float32)

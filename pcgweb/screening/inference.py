@@ -57,7 +57,7 @@ class MapOutputs:
 
 def has_checks(model: Model) -> bool:
     """Whether the model checks audibility. One that does not is given sound just as it was in training."""
-    return any(output.name == "checks" for output in model.session.get_outputs())
+    return "checks" in model.outputs
 
 
 def infer_frames(samples: Samples, model: Model) -> FrameOutputs:

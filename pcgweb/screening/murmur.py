@@ -1,7 +1,7 @@
 """Whether a murmur recurs in the clean beats, and what it is like."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 
 from pcgweb.recording import State, Stretch
@@ -19,17 +19,13 @@ _FEW_BEATS_MARGIN = 3.0
 
 def murmur_logit(beats: Sequence[Beat], frame_outputs: FrameOutputs, map_outputs: MapOutputs) -> float:
     """Both networks' logits, less a margin for few beats, in which a breath can fall in step with systole."""
-    return (_strength(beats, frame_outputs) + map_outputs.murmur) / 2 - _FEW_BEATS_MARGIN / math.sqrt(
-        count_beats(beats)
-    )
+    strength = _strength(frame_outputs, _recurring(beats, frame_outputs))
+    return (strength + map_outputs.murmur) / 2 - _FEW_BEATS_MARGIN / math.sqrt(count_beats(beats))
 
 
-def _strength(beats: Sequence[Beat], frame_outputs: FrameOutputs) -> float:
+def _strength(frame_outputs: FrameOutputs, recurring: Mapping[State, float]) -> float:
     """A logit: the mean of the average beat's and the median single beat's, which a noise cannot move."""
-    return (
-        frame_outputs.murmur
-        + max(_recurring(beats, frame_outputs, state) for state in (State.SYSTOLE, State.DIASTOLE))
-    ) / 2
+    return (frame_outputs.murmur + max(recurring.values())) / 2
 
 
 def characterize_murmur(
@@ -45,35 +41,38 @@ def characterize_murmur(
     if frame_outputs.checks and map_outputs and map_outputs.systolic_db:
         timing = name_timing(frame_outputs.timings, map_outputs.systolic_db)
         states += [State.DIASTOLE] * (proposed is Timing.CONTINUOUS)
-    stretches = sorted(
-        (each for state in states for each in _marked(beats, frame_outputs, state)), key=lambda s: s.start_s
-    )
+    recurring = _recurring(beats, frame_outputs)
+    marks = (each for state in states for each in _marked(beats, frame_outputs, state, recurring[state]))
+    stretches = sorted(marks, key=lambda each: each.start_s)
     loudness = Loudness.LOUD if frame_outputs.loud > calibration.loud_above else Loudness.SOFT
     return Murmur(
         timing=timing if timing in calibration.timings else None,
         loudness=loudness if calibration.shows_loudness else None,
-        strength=round(_strength(beats, frame_outputs), 3),
+        strength=round(_strength(frame_outputs, recurring), 3),
         stretches=tuple(stretches),
     )
 
 
-def _marked(beats: Sequence[Beat], frame_outputs: FrameOutputs, state: State) -> Iterator[Stretch]:
-    floor = min(0.0, _recurring(beats, frame_outputs, state) - _MARKED_WITHIN)
-    over = (frame_outputs.murmur_frames > floor).tolist()
+def _marked(
+    beats: Sequence[Beat], frame_outputs: FrameOutputs, state: State, typical: float
+) -> Iterator[Stretch]:
+    over = (frame_outputs.murmur_frames > min(0.0, typical - _MARKED_WITHIN)).tolist()
+    place = list(State).index(state)
     for beat in beats:
         frames = beat.frames(state)
-        start_s, end_s = beat.edges_s[list(State).index(state) :][:2]
+        start_s, end_s = beat.edges_s[place : place + 2]
         marked = [frame * FRAME_S for frame, is_over in enumerate(over[frames], frames.start) if is_over]
         if len(marked) >= 2:
             start_s, end_s = max(start_s, marked[0] - FRAME_S / 2), min(end_s, marked[-1] + FRAME_S / 2)
             yield Stretch(start_s=round(start_s, 3), end_s=round(end_s, 3))
 
 
-def _recurring(beats: Sequence[Beat], frame_outputs: FrameOutputs, state: State) -> float:
-    """The median beat's logit."""
-    return float(
-        median([beat_logit(beat, frame_outputs, state) for beat in beats if beat.has(state)] or [-math.inf])
-    )
+def _recurring(beats: Sequence[Beat], frame_outputs: FrameOutputs) -> dict[State, float]:
+    """The median beat's logit, in systole and in diastole."""
+    return {
+        state: median([beat_logit(b, frame_outputs, state) for b in beats if b.has(state)] or [-math.inf])
+        for state in (State.SYSTOLE, State.DIASTOLE)
+    }
 
 
 def beat_logit(beat: Beat, frame_outputs: FrameOutputs, state: State) -> float:

@@ -33,6 +33,8 @@ def likeliest_stretch(beats: Sequence[Beat], frame_outputs: FrameOutputs) -> Str
     logits = np.array(
         [[beat_logit(b, frame_outputs, state) for b in closed] for state in (State.SYSTOLE, State.DIASTOLE)]
     )
+    if logits.max() < _WORTH_MEASURING:
+        return None
     # Two beats in three must reach a run's logit.
     runs = np.sort(sliding_window_view(logits, size, axis=1))[:, :, size // 3].max(axis=0)
     first = last = best = int(runs.argmax())

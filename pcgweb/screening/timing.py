@@ -4,6 +4,8 @@ The frame network proposes a timing, and the murmur's shape in the beat map must
 network calls most long murmurs holosystolic, even those that clearly swell and fade.
 """
 
+from statistics import fmean
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,8 +26,9 @@ def systolic_levels_db(beat_map: BeatMap) -> tuple[float, float, float]:
     """In early, mid and late systole, above the floor, in the bands where the murmur is strongest."""
     levels = 10 * beat_map.levels[0, _BANDS]
     strength = np.sort(levels[:, _EARLY.start : _LATE.stop], axis=1)[:, 5:].mean(axis=1)
-    profile = np.average(levels, axis=0, weights=np.maximum(strength, 0.1) ** 3)
-    return float(profile[_EARLY].mean()), float(profile[_MIDDLE].mean()), float(profile[_LATE].mean())
+    weights = np.maximum(strength, 0.1) ** 3
+    profile = (weights @ levels / weights.sum()).tolist()
+    return fmean(profile[_EARLY]), fmean(profile[_MIDDLE]), fmean(profile[_LATE])
 
 
 def name_timing(logits: NDArray[np.float32], levels_db: tuple[float, float, float]) -> Timing | None:
