@@ -5,6 +5,7 @@ import statistics
 import sys
 import tempfile
 import time
+import tracemalloc
 from contextlib import closing
 
 import psutil
@@ -84,6 +85,29 @@ def opening_s(clinic, session, **options):
     return statistics.median(times)
 
 
+def peak_mb(clinic, session, **options):
+    tracemalloc.start()
+    clinic.visits.worklist(session, **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def costs(clinic, session, count):
+    """By view, its seconds and its megabytes."""
+    views = VIEWS | {"last page": {"offset": count - 50}}
+    return [
+        {view: cost(clinic, session, **options) for view, options in views.items()}
+        for cost in (opening_s, peak_mb)
+    ]
+
+
+def growth(name, small, large, unit, scale=1):
+    view = max(large, key=lambda each: large[each] / small[each])
+    basis = f"{view}: {scale * large[view]:.2f} {unit} against {scale * small[view]:.2f} {unit}"
+    return Result(name, large[view] / small[view], "x", at_most=12, basis=basis)
+
+
 def page_s(folder, url):
     """In Chromium under `pcgweb serve`: the times of a tap on Worklist, and of a reload of the whole app."""
     with (
@@ -118,17 +142,16 @@ def measure(name, url, count):
         clinic.accounts.add_user(OPERATOR, "user", PASSWORD)
         session = clinic.accounts.sign_in("user", PASSWORD, address=None)
         add_visits(clinic, count // 10)
-        small_s = opening_s(clinic, session)
+        small_times, small_peaks = costs(clinic, session, count // 10)
         add_visits(clinic, count - count // 10)
-        views = VIEWS | {"last page": {"offset": count - 50}}
-        times = {view: opening_s(clinic, session, **options) for view, options in views.items()}
+        times, peaks = costs(clinic, session, count)
         tap_s, reload_s = page_s(folder, url)
     basis = f"reloading the whole app takes {1000 * reload_s:.0f} ms"
     yield Result(f"{name}, {count:,} visits: in a browser", 1000 * tap_s, "ms", at_most=500, basis=basis)
     for view, time_s in times.items():
         yield Result(f"{name}, {count:,} visits: {view}", 1000 * time_s, "ms", at_most=500)
-    basis = f"{1000 * times['first page']:.1f} ms against {1000 * small_s:.1f} ms"
-    yield Result(f"{name}: ten times the visits", times["first page"] / small_s, "x", at_most=10, basis=basis)
+    yield growth(f"{name}: ten times the visits, time, most", small_times, times, "ms", 1000)
+    yield growth(f"{name}: ten times the visits, memory, most", small_peaks, peaks, "MB")
 
 
 def results(count=100_000):

@@ -66,6 +66,10 @@ class Analysis(Screening):
             methods=methods,
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A batch's workers send each one back, and as JSON its many small values take a fifth of the time.
+        return type(self).model_validate_json, (self.model_dump_json(),)
+
     def to_dict(self) -> dict[str, Any]:
         """The analysis as JSON values.
 

@@ -68,3 +68,9 @@ def test_a_recording_does_not_share_the_callers_array():
 
 def test_resampling_an_offset_does_not_ring():
     assert Recording(np.full(4000, 0.5), 4000).resampled(2000).samples == pytest.approx(np.full(2000, 0.5))
+
+
+def test_the_sound_at_the_analysis_rate_is_worked_out_once():
+    recording = Recording(np.sin(np.arange(8000) / 10), 4000)
+    assert recording.resampled(2000) is recording.resampled(2000)
+    assert (recording.resampled(2000).rate_hz, recording.resampled(1000).rate_hz) == (2000, 1000)

@@ -35,7 +35,7 @@ def _draw(page: PageState, turn: ExitStack) -> None:
     if page.files_arrived:
         page.files_arrived = False
         # Their first drawing costs as much as their analysis.
-        turn.enter_context(heavy_work())
+        turn.enter_context(heavy_work(finishing=True))
     with unseen:
         persistence.persist(page)
         layout.move_focus(page)

@@ -5,10 +5,12 @@ from playwright.sync_api import expect
 
 from pcgweb.simulator import simulate
 from tests.browser.driver import (
+    arrive,
     begin,
     button,
     figure,
     frames_received,
+    go,
     heart_file,
     requests_made,
     settle,
@@ -86,6 +88,30 @@ def test_a_cursor_follows_playback_through_zoom_and_half_speed(server, visit, tm
 
     button(page, "Next").click()
     page.wait_for_function("audio => audio.paused && !audio.ended && audio.currentTime < 79", arg=audio)
+
+
+def test_another_position_keeps_the_playback_options_but_not_the_zoom_or_the_sound(server, visit, tmp_path):
+    page = visit(server)
+    lengths_s = {"aortic": 20, "mitral": 12}
+    upload(
+        page, *(heart_file(tmp_path / f"{name}.wav", seed=s, duration_s=s) for name, s in lengths_s.items())
+    )
+    arrive(page, "Summary")
+    go(page, "Aortic")
+    switch(page, "Half speed")
+    settle(page)
+    button(page, "Zoom in").click()
+    button(page, "Play").click()
+    first = page.locator(".player audio").element_handle()
+    page.wait_for_function("audio => audio.duration === 40 && audio.currentTime > 0.5", arg=first)
+
+    go(page, "Mitral")
+    page.wait_for_function(f"plot => String(({RANGE})(plot)) === '0,12'", arg=figure(page).element_handle())
+    page.wait_for_function("audio => audio.paused", arg=first)
+    expect(page.locator(".pcg-cursor")).to_be_hidden()
+    button(page, "Play").click()
+    second = page.locator(".player audio").element_handle()
+    page.wait_for_function("audio => audio.duration === 24", arg=second)
 
 
 def test_a_drag_zooms_a_double_click_shows_all_and_no_plotting_library_is_fetched(server, visit, tmp_path):

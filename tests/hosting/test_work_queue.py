@@ -1,8 +1,10 @@
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from pcgweb.hosting import work_queue
 from pcgweb.hosting.work_queue import WORKERS, heavy_work
 
 
@@ -33,3 +35,19 @@ def test_work_that_fails_gives_up_its_turn():
     other.start()
     other.join(30)
     assert not other.is_alive()
+
+
+def test_turns_go_in_order_but_finishing_work_goes_first(monkeypatch):
+    monkeypatch.setattr(work_queue, "WORKERS", 1)
+    order = []
+
+    def work(name):
+        with heavy_work(finishing=name == "finishing"):
+            order.append(name)
+
+    with ThreadPoolExecutor(3) as pool, heavy_work():
+        for queued, name in enumerate(("first", "second", "finishing"), 1):
+            pool.submit(work, name)
+            while len(work_queue._waiting) < queued and not order:
+                time.sleep(0.001)
+    assert order == ["finishing", "first", "second"]

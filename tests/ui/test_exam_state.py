@@ -2,8 +2,8 @@ import gc
 import weakref
 
 from pcgweb.analysis import analyze
-from pcgweb.exam.exam import Exam, Take
-from pcgweb.exam.record import ExamRecord
+from pcgweb.exam.exam import Exam, Take, Unread
+from pcgweb.exam.record import ExamRecord, Person
 from pcgweb.recording import Position
 from pcgweb.screening.findings import Verdict
 from pcgweb.simulator import simulate
@@ -32,6 +32,27 @@ def test_swapping_two_positions_moves_the_murmur():
     exam_state.arrange({Position.AORTIC: murmur, Position.MITRAL: normal})
     assert exam_state.exam().summary.loudest_position is Position.AORTIC
     assert not exam_state.spare
+
+
+def test_the_advice_follows_every_change_to_the_exam():
+    exam_state = ExamState(takes={Position.AORTIC: take(Position.AORTIC, duration_s=12, heart_rate_bpm=130)})
+
+    def reasons():
+        assert exam_state.is_clear() <= (not exam_state.advice().next_step_reasons)
+        return {reason.value for reason in exam_state.advice().next_step_reasons}
+
+    exam_state.person = Person(age_years=1)
+    assert not reasons()
+    assert exam_state.is_clear()
+    exam_state.person = Person(age_years=40)
+    assert reasons() == {"fast_rate"}
+    exam_state.person = Person(age_years=1, symptoms=("Fever",))
+    assert reasons() == {"symptoms"}
+    exam_state.person = Person(age_years=1)
+    exam_state.unread = tuple(Unread("a.pdf", each, "not_audio", "") for each in list(Position)[1:])
+    assert reasons() == {"inconclusive"}
+    exam_state.takes[Position.AORTIC] = take(Position.AORTIC, heart_rate_bpm=130, murmur="holosystolic")
+    assert reasons() == {"murmur"}
 
 
 def test_an_opened_exam_keeps_its_stored_results_until_a_recording_changes():

@@ -41,6 +41,9 @@ def text_card(key: str, *children: str | None) -> Html:
 
 def folded(label: str, key: str, draw: Callable[[], None]) -> None:
     """An expander whose content is drawn only while it is open."""
+    if st.session_state.get(f"{key}_label") != label:
+        # With its label in another language, Streamlit takes it for a new one, and would close it.
+        st.session_state.update({f"{key}_label": label, key: st.session_state.get(key, False)})
     expander = st.expander(label, key=key, on_change="rerun")
     if expander.open:
         with expander:
