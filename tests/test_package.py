@@ -1,5 +1,4 @@
 import ast
-import pickle
 import re
 import subprocess
 import sys
@@ -94,9 +93,3 @@ def test_streamlits_private_modules_are_imported_in_one_file():
     private = re.compile(r"^\s*(from streamlit[. ]|import streamlit\.)", re.M)
     files = [file for file in (ROOT / "pcgweb").rglob("*.py") if private.search(file.read_text("utf-8"))]
     assert files == [ROOT / "pcgweb/hosting/streamlit_internals.py"]
-
-
-def test_an_analysis_passes_between_processes_whole():
-    recording = pcgweb.simulate(seed=1, murmur="holosystolic").recording
-    analysis = pcgweb.analyze(recording, "mitral", methods="all")
-    assert pickle.loads(pickle.dumps(analysis)) == analysis

@@ -12,7 +12,8 @@ from pydantic import Field
 from pcgweb.analysis import Analysis
 from pcgweb.audio.limits import MAX_DURATION_S
 from pcgweb.exam.exam import Take
-from pcgweb.recording import Recording, Value
+from pcgweb.hosting.compact_recording import CompactRecording
+from pcgweb.recording import Value
 
 # The recorder's own rates pass unchanged, and 2 kHz still holds all that is analysed.
 _MAX_RATE_HZ = 12_000
@@ -60,7 +61,7 @@ def deserialize(text: str) -> Take | None:
             ):
                 return None
             samples = flac.read(dtype="int16") * 2.0**stored.exponent
-            recording = Recording(samples, flac.samplerate, stored.analysis.warnings)
+            recording = CompactRecording(samples, flac.samplerate, stored.analysis.warnings)
             return Take(recording, stored.analysis, stored.file, stored.recorded)
     except (ValueError, soundfile.SoundFileError):
         return None

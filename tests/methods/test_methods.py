@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 
@@ -136,3 +137,8 @@ def test_the_verdict_loads_nothing_heavy():
         "print(sorted({'librosa', 'scipy', 'streamlit', 'torch', 'sklearn'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_an_analysis_passes_between_processes_whole():
+    analysis = analyze(MURMUR, "mitral", methods="all")
+    assert pickle.loads(pickle.dumps(analysis)) == analysis

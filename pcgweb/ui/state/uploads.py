@@ -11,6 +11,7 @@ from pcgweb.analysis import analyze, load
 from pcgweb.audio.wfdb import signal_files
 from pcgweb.errors import PcgError, memory_errors
 from pcgweb.exam.exam import Take, Unread
+from pcgweb.hosting.compact_recording import CompactRecording
 from pcgweb.hosting.privacy import without_values
 from pcgweb.hosting.work_queue import heavy_work
 from pcgweb.language import (
@@ -108,4 +109,5 @@ def take_of(recording: Recording, position: Position | None, file: str | None = 
         smaller = recording.resampled(_LONG_RECORDING_RATE_HZ)
         warnings = (*recording.warnings, note)
         recording = Recording(smaller.samples, smaller.rate_hz, warnings, recorded=recording.recorded)
+    recording = CompactRecording.of(recording)
     return Take(recording, analyze(recording, position, models=load_settings().models), file)
