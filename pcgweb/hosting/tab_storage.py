@@ -23,7 +23,7 @@ _NOTES = "notes"
 _storage = st.components.v2.component(
     "pcgweb_storage",
     js=script("tab_storage.js"),
-    css=f"div:has(> .st-key-{_INDEX_KEY}_box) {{\n display: none;\n}}",
+    css=f"[data-testid=stLayoutWrapper]:has(> .st-key-{_INDEX_KEY}_box) {{\n display: none;\n}}",
     isolate_styles=False,
 )
 
