@@ -24,6 +24,7 @@ from pcgweb.presentation import wording
 from pcgweb.presentation.advice import STEP_WORDS, cautions, describe_action, describe_pulse, describe_reasons
 from pcgweb.presentation.lesions import NEEDS_AN_ECHO, describe_lesions
 from pcgweb.recording import Position
+from pcgweb.screening.findings import Verdict
 
 _FLAGS = {"name": "--name", "age_years": "--age", "symptoms": "--symptom", "notes": "--notes"}
 
@@ -164,13 +165,27 @@ def _renewed(stored: ExamRecord, retakes: list[Take], unread: list[Unread], anal
         if take.analysis.position not in retaken
     ]
     takes = sorted([*kept, *retakes], key=lambda take: _order(take.analysis.position))
+    exam = Exam.of(takes, [*(each for each in stored.exam.unread if each.position not in retaken), *unread])
+    replaced = [take for take in stored.exam.takes if take.analysis.position in retaken]
     record = ExamRecord.of(
-        Exam.of(takes, [*(each for each in stored.exam.unread if each.position not in retaken), *unread]),
+        _warned_of_lost_murmur(exam, replaced, stored.exam.warnings),
         person=stored.person,
         simulated=stored.simulated and bool(kept),
         models=analyzer.models,
     )
     return record if retakes else replace(record, created=stored.created)
+
+
+def _warned_of_lost_murmur(exam: Exam, replaced: list[Take], earlier_warnings: tuple[str, ...]) -> Exam:
+    """A retake must not take a murmur away without a word."""
+    warning = english(
+        "A murmur was heard in a recording that was replaced, and does not count. If it was this person's "
+        "heart, see a clinician."
+    )
+    lost = warning in earlier_warnings or any(take.analysis.verdict is Verdict.MURMUR for take in replaced)
+    if not lost or exam.summary.verdict is Verdict.MURMUR:
+        return exam
+    return replace(exam, summary=exam.summary.model_copy(update={"warnings": (*exam.warnings, warning)}))
 
 
 def _order(position: Position | None) -> int:

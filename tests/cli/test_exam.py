@@ -85,6 +85,17 @@ def test_a_retake_replaces_its_position_in_an_opened_exam(cli):
     assert (record.person.name, record.person.notes) == ("Zoë Example", "Retaken")
 
 
+def test_a_retake_that_takes_a_murmur_away_says_so_and_the_file_remembers(cli):
+    warning = "A murmur was heard in a recording that was replaced"
+    assert warning in cli("exam", "--open", VERSION_1, "--mitral", "normal.wav", "--save", "a.pcg").err
+    (again,) = cli("exam", "--open", "a.pcg", "--reanalyze", "--json").lines
+    assert again["verdict"] == "no_murmur"
+    assert sum(warning in each for each in again["warnings"]) == 1
+    assert warning not in cli("exam", "--open", "a.pcg", "--mitral", "murmur.wav").err
+    cli("exam", "--mitral", "normal.wav", "--save", "b.pcg")
+    assert warning not in cli("exam", "--open", "b.pcg", "--mitral", "other.wav").err
+
+
 def test_an_exam_file_that_cannot_be_read(cli):
     call = cli("exam", "--open", "normal.wav", "--json")
     assert (call.code, call.lines[0]["error"]["code"]) == (1, "bad_exam")
