@@ -38,7 +38,7 @@ def watch():
 seen = watch()
 if "probe" in st.query_params:
     gc.collect()
-    held = sum(type(thing) is Recording for thing in gc.get_objects())
+    held = sum(issubclass(type(thing), Recording) for thing in gc.get_objects())
     uploads = sum(map(len, get_instance().uploaded_file_mgr.file_storage.values()))
     published = len(get_instance().media_file_mgr._storage._files_by_id)
     st.title("Probe")
