@@ -41,6 +41,7 @@ _STOPWATCH = """([event, title, selector]) => {
     }, { capture: true, once: true }));
 }"""
 _FIGURE = ".pcg-timeline[data-drawn]"
+_AFTER_METHODS = ".st-key-card_clinician h3"
 
 
 def timed_ms(page, event, act, title, selector):
@@ -122,10 +123,8 @@ def results(browser, files):
 
         go(page, "Summary")
         download(page, "PDF report")
-        began = time.perf_counter()
-        switch(page, "Clinician view")
-        page.get_by_text("Second stage").wait_for()
-        yield Result("First clinician view of a whole exam", time.perf_counter() - began, "s", at_most=2)
+        view_ms = timed_ms(page, "click", lambda: switch(page, "Clinician view"), "Summary", _AFTER_METHODS)
+        yield Result("First clinician view of a whole exam", view_ms / 1000, "s", at_most=2)
         yield Result("Server memory after that and a PDF", megabytes(server), "MB", at_most=500)
 
 
