@@ -150,6 +150,8 @@ def measure(name, url, count):
     yield Result(f"{name}, {count:,} visits: in a browser", 1000 * tap_s, "ms", at_most=500, basis=basis)
     for view, time_s in times.items():
         yield Result(f"{name}, {count:,} visits: {view}", 1000 * time_s, "ms", at_most=500)
+    ratio = times["first page"] / small_times["first page"]
+    yield Result(f"{name}: ten times the visits, first page", ratio, "x", at_most=10)
     yield growth(f"{name}: ten times the visits, time, most", small_times, times, "ms", 1000)
     yield growth(f"{name}: ten times the visits, memory, most", small_peaks, peaks, "MB")
 
