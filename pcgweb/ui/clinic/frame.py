@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pcgweb.hosting.assets import asset
+from pcgweb.hosting.assets import style_sheet
 from pcgweb.language import tr, translatable
 from pcgweb.ui.clinic.state import View, clinician_state, navigate
 from pcgweb.ui.components import layout
@@ -22,7 +22,7 @@ _TABS = {
 
 
 def add_styles() -> None:
-    st.html(f"<style>{asset('clinic.css')}</style>")
+    st.html(style_sheet("clinic.css"))
 
 
 def header(view: View | None = None, sign_out: Callable[[], None] | None = None) -> None:
